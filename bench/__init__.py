@@ -1,0 +1,1 @@
+"""Speed against peers, statistical accuracy, and the papers' experiments."""

@@ -1,0 +1,1 @@
+"""False-alarm rates, coverage and power. The tests run quick, seeded versions of these."""

@@ -1,0 +1,7 @@
+// What one target's namespace holds: the vector type, and a kernel private to its source file.
+
+#include "simd/vec.inl"
+
+namespace {
+#include COSIGNAL_KERNEL
+}  // namespace

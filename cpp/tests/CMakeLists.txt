@@ -1,0 +1,11 @@
+add_library(check STATIC check.cpp)
+target_link_libraries(check PUBLIC cosignal)
+target_include_directories(check PUBLIC ${PROJECT_SOURCE_DIR}/cpp/src)
+
+file(GLOB test_sources CONFIGURE_DEPENDS test_*.cpp)
+foreach(source ${test_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE check)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()

@@ -1,0 +1,1 @@
+"""Argument checks. Each error names the argument, the rule and the value received."""

@@ -1,0 +1,95 @@
+"""Signals that carry names and a rate: our recordings, MNE's objects and pandas frames.
+
+Each is known by its attributes, so that none of their packages is imported.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cosignal._arguments.options import number
+
+
+def is_pandas(value: object) -> bool:
+    """Whether it is a Series or a DataFrame, with time down its rows."""
+    return hasattr(type(value), "iloc")
+
+
+def is_mne(value: object) -> bool:
+    """Whether it is MNE's Raw, Epochs or Evoked."""
+    return hasattr(type(value), "get_data") and hasattr(value, "ch_names")
+
+
+def is_channel(value: object) -> bool:
+    """Whether it is one channel of a recording: it has `name`, `fs` and `unit`, a length, and slices of samples."""
+    return not is_pandas(value) and hasattr(value, "fs") and hasattr(value, "unit")
+
+
+def channels_in(value: Any) -> list[Any] | None:
+    """The channels of a recording, or of a list that holds some. None for anything else."""
+    if isinstance(value, list | tuple):
+        holds_signals = len(value) > 0 and hasattr(value[0], "__len__")
+        return list(value) if holds_signals and any(map(is_channel, value)) else None
+    if not is_pandas(value) and hasattr(value, "channels") and hasattr(type(value), "__getitem__"):
+        return [value[index] for index in range(len(value.channels))]
+    return None
+
+
+def signal_name(value: Any, default: str) -> str:
+    """The name of a channel or a Series, for printed results."""
+    name = value.name if is_channel(value) or (is_pandas(value) and value.ndim == 1) else None
+    return name if isinstance(name, str) and name else default
+
+
+def channel_names(value: Any) -> tuple[str, ...] | None:
+    """The names of a multichannel input's channels, if it has any."""
+    if is_pandas(value):
+        return tuple(map(str, value.columns)) if value.ndim == 2 else None
+    if is_mne(value):
+        return tuple(value.ch_names)
+    channels = channels_in(value)
+    return None if channels is None else tuple(signal_name(each, str(index)) for index, each in enumerate(channels))
+
+
+def carried_rate(**signals: Any) -> float | None:
+    """The one rate that the signals carry, or None. Rates that differ are an error."""
+    rates: list[tuple[str, float]] = []
+    for name, value in signals.items():
+        if isinstance(value, np.ndarray):
+            continue
+        if is_mne(value):
+            rates.append((name, float(value.info["sfreq"])))
+        for each in channels_in(value) or [value]:
+            if is_channel(each) and each.fs is not None:
+                rates.append((signal_name(each, name), float(each.fs)))
+    for name, rate in rates[1:]:
+        if not _same_rate(rate, rates[0][1]):
+            raise ValueError(
+                f"signals must share one sampling rate, but {rates[0][0]} has {rates[0][1]:g} Hz and {name} has "
+                f"{rate:g} Hz: choose channels of one rate, or resample"
+            )
+    return rates[0][1] if rates else None
+
+
+def optional_rate(fs: object, /, **signals: Any) -> float | None:
+    """`fs`, or else the signals' own rate. None means that times are in samples."""
+    carried = carried_rate(**signals)
+    if fs is None:
+        return carried
+    given = number(fs, "fs", above=0)
+    if carried is not None and not _same_rate(given, carried):
+        raise ValueError(f"fs is {given:g}, but the rate of {' and '.join(signals)} is {carried:g} Hz: leave fs out")
+    return given
+
+
+def required_rate(fs: object, /, **signals: Any) -> float:
+    """`fs`, or else the signals' own rate, for a method that needs real hertz."""
+    rate = optional_rate(fs, **signals)
+    if rate is None:
+        raise ValueError(f"fs, the sampling rate in hertz, is required: none comes with {' or '.join(signals)}")
+    return rate
+
+
+def _same_rate(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=1e-9)

@@ -1,0 +1,44 @@
+"""Non-finite and constant signals: an error for the first, NaN and a warning for the second."""
+
+import numpy as np
+
+from cosignal._arguments.options import choice
+from cosignal._core import summary
+from cosignal._types import BoolArray, FloatArray
+from cosignal._warnings import ConstantSignalWarning, warn
+
+NAN_POLICIES = ("raise", "propagate")
+
+
+def require_finite(x: FloatArray, name: str, axis: int = -1) -> None:
+    """Refuse NaN and infinity, giving the first index in the caller's own order of axes."""
+    if x.size and (summary.classify(x) == summary.NON_FINITE).any():
+        raise _not_finite(x, name, axis)
+
+
+def undefined_rows(nan_policy: str, axis: int, what: str, /, **signals: FloatArray) -> BoolArray:
+    """Apply `nan_policy`, warn once of constant rows, and mark the rows whose result is NaN.
+
+    The kernels give NaN for such rows themselves, so a fast path calls this only once it has seen NaN in a result.
+    `what` is the measure, such as "the correlation". The marks broadcast over the signals' batch axes.
+    """
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    undefined = np.zeros((), dtype=np.bool_)
+    constant = []
+    for name, x in signals.items():
+        health = summary.classify(x)
+        if nan_policy == "raise" and (health == summary.NON_FINITE).any():
+            raise _not_finite(x, name, axis)
+        if count := np.count_nonzero(health == summary.CONSTANT):
+            constant.append(f"{name} is constant" + (f" in {count} of {health.size} rows" if x.ndim > 1 else ""))
+        undefined = np.asarray(undefined | (health != 0))
+    if constant:
+        warn(f"{' and '.join(constant)}, so {what} is NaN", ConstantSignalWarning)
+    return undefined
+
+
+def _not_finite(x: FloatArray, name: str, axis: int) -> ValueError:
+    original = np.moveaxis(x, -1, axis) if x.ndim > 1 else x
+    index = tuple(map(int, np.unravel_index(np.argmin(np.isfinite(original)), original.shape)))
+    found = "NaN or a masked value" if np.isnan(original[index]) else f"{original[index]}"
+    return ValueError(f"{name} must be finite, but has {found} at index {index[0] if x.ndim == 1 else index}")

@@ -1,0 +1,93 @@
+"""Checks of scalar options."""
+
+import math
+import numbers
+import os
+from collections.abc import Collection
+from typing import TypeVar
+
+import numpy as np
+
+from cosignal._types import Seed
+
+_Choice = TypeVar("_Choice")
+_LARGEST_INTEGER = 2**62  # leaves the kernels room to add
+
+
+class ArgumentTypeError(TypeError, ValueError):
+    """An argument of the wrong kind. Either class catches it, so ValueError covers all bad input."""
+
+
+def choice(value: _Choice, name: str, choices: Collection[object]) -> _Choice:
+    """One of a few strings."""
+    if not (isinstance(value, str) and value in choices):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, but is {value!r}")
+    return value
+
+
+def flag(value: object, name: str) -> bool:
+    """True or False. A string such as "no" would otherwise pass for true."""
+    if not isinstance(value, bool | np.bool_):
+        raise ArgumentTypeError(f"{name} must be True or False, but is {value!r}")
+    return bool(value)
+
+
+def integer(value: object, name: str, *, at_least: int = 0, at_most: int = _LARGEST_INTEGER) -> int:
+    """A whole number within bounds."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise ArgumentTypeError(f"{name} must be an integer, but is {value!r}")
+    if value < at_least:
+        raise ValueError(f"{name} must be at least {at_least}, but is {value}")
+    if value > at_most:
+        raise ValueError(f"{name} must be at most {at_most}, but is {value}")
+    return int(value)
+
+
+def number(
+    value: object,
+    name: str,
+    *,
+    above: float = -math.inf,
+    at_least: float = -math.inf,
+    below: float = math.inf,
+    at_most: float = math.inf,
+) -> float:
+    """A finite real number within bounds."""
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+        raise ArgumentTypeError(f"{name} must be a real number, but is {value!r}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if above < result < below and at_least <= result <= at_most:
+        return result
+    bounds = {"above": above, "at least": at_least, "below": below, "at most": at_most}
+    rules = [f"{word} {bound:g}" for word, bound in bounds.items() if math.isfinite(bound)]
+    if not math.isfinite(result):
+        rules.insert(0, "finite")
+    raise ValueError(f"{name} must be {' and '.join(rules)}, but is {result:g}")
+
+
+def worker_count(workers: object) -> int:
+    """The number of threads. As in SciPy, -1 means all cores, -2 all but one, and so on."""
+    if type(workers) is int and 0 < workers <= 1024:
+        return workers
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = integer(workers, "workers", at_least=-cores)
+    if count == 0:
+        raise ValueError("workers must be positive, or -1 for all cores, but is 0")
+    return min(count, 1024) if count > 0 else cores + 1 + count
+
+
+def generator(rng: Seed) -> "np.random.Generator":
+    """`rng` through `numpy.random.default_rng`."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise ArgumentTypeError(f"rng must be None, a non-negative integer or a Generator, but is {rng!r}") from error
+
+
+def lag_samples(max_lag: object, fs: float, name: str = "max_lag") -> int:
+    """The most whole samples within `max_lag`, forgiving the rounding in a product such as 0.29 * 100."""
+    samples = number(max_lag, name, at_least=0) * fs
+    return math.floor(min(samples * (1 + 1e-12), _LARGEST_INTEGER))

@@ -1,0 +1,3 @@
+"""How strongly are two signals associated?"""
+
+__all__: list[str] = []

@@ -1,0 +1,28 @@
+"""What was built, and which vector path runs."""
+
+from dataclasses import dataclass
+
+from cosignal import _core
+
+
+@dataclass(frozen=True)
+class BuildInfo:
+    """The version, the vector path in use (`simd`), and the compiler."""
+
+    version: str
+    simd: str
+    compiler: str
+
+
+def build_info() -> BuildInfo:
+    """Describe this build.
+
+    `simd` is "avx512", "avx2", "baseline" (SSE2 or NEON) or "scalar": the fastest that the CPU runs, unless the
+    environment variable ``COSIGNAL_SIMD`` named another at import. The paths agree to rounding.
+
+    Examples
+    --------
+    >>> cs.build_info().simd in ("avx512", "avx2", "baseline", "scalar")
+    True
+    """
+    return BuildInfo(_core.version, _core.active_simd(), _core.compiler)

@@ -1,0 +1,3 @@
+"""Which signal leads, and by how much?"""
+
+__all__: list[str] = []

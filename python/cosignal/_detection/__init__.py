@@ -1,0 +1,3 @@
+"""Is there a signal in this noise?"""
+
+__all__: list[str] = []

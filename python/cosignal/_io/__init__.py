@@ -1,0 +1,3 @@
+"""Users' files, read into recordings."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Are brain regions synchronising?"""
+
+__all__: list[str] = []

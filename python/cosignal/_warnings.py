@@ -1,0 +1,32 @@
+"""The package's warning classes, and how they are raised."""
+
+import inspect
+import warnings
+
+
+class CosignalWarning(UserWarning):
+    """The base class of every warning from cosignal."""
+
+
+class ConstantSignalWarning(CosignalWarning):
+    """A signal does not vary, so a result is NaN."""
+
+
+class MissingDataWarning(CosignalWarning):
+    """Samples or beats are missing, so part of a result is NaN or left out."""
+
+
+class ConvergenceWarning(CosignalWarning):
+    """An iteration reached its cap before its stopping rule."""
+
+
+class FileWarning(CosignalWarning):
+    """A file opened, but something in it is off."""
+
+
+def warn(message: str, category: type[CosignalWarning] = CosignalWarning) -> None:
+    """Warn at the user's line, however deep the call."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "cosignal":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

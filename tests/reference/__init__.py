@@ -1,0 +1,1 @@
+"""Slow, literal transcriptions of the equations, which the kernels are tested against."""
