@@ -108,7 +108,10 @@ def _ndim(value: Any) -> int:
 
 def _as_array(value: Any, name: str, axis: int) -> NDArray[Any]:
     if isinstance(value, np.ndarray):
-        return value if hasattr(value, "mask") else np.asarray(value)
+        if hasattr(value, "mask"):
+            return value
+        if value.dtype != object:
+            return np.asarray(value)
     if is_pandas(value):
         return _from_pandas(value, name, axis)
     channels = channels_in(value)

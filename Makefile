@@ -1,0 +1,57 @@
+# Each target does its own set-up, in .venv. It needs Python 3.11 or later and a C++20 compiler.
+
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+PIP := "$(BIN)/python" -m pip install --quiet
+# The build folder is kept, so a second install compiles only what changed.
+INSTALL := $(PIP) --no-build-isolation -Cbuild-dir=build/dev -Ccmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
+CPP_FILES = $(shell find cpp -name '*.cpp' -o -name '*.hpp' -o -name '*.inl')
+
+.PHONY: demo test lint format bench figures develop clean
+.PRECIOUS: .venv/group-%
+
+demo: .venv/group-build
+	$(INSTALL) --editable ".[plot]"
+	"$(BIN)/cosignal" demo
+
+test: develop .venv/group-test
+	"$(BIN)/ctest" --test-dir build/dev --output-on-failure --no-tests=error
+	"$(BIN)/python" -m pytest --quiet --numprocesses auto
+
+lint: develop .venv/group-lint
+	"$(BIN)/ruff" check
+	"$(BIN)/ruff" format --check
+	"$(BIN)/mypy"
+	"$(BIN)/python" -m mypy.stubtest cosignal._core
+	"$(BIN)/clang-format" --dry-run --Werror $(CPP_FILES)
+	ls cpp/*/*.cpp cpp/src/*/*.cpp | xargs -n 1 -P "$$(getconf _NPROCESSORS_ONLN)" "$(BIN)/clang-tidy" -p build/dev --quiet
+
+format: .venv/group-lint
+	"$(BIN)/ruff" format
+	"$(BIN)/clang-format" -i $(CPP_FILES)
+
+# Where these two are set, they slow NumPy's matrix products, which would flatter us.
+bench: develop .venv/group-bench
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE "$(BIN)/python" -m bench $(ARGS)
+
+# Each guide's last example saves its picture.
+figures: develop
+	cd docs/figures && MPLBACKEND=agg "$(BIN)/python" ../run_examples.py ../*.md
+
+develop: .venv/group-build
+	$(INSTALL) -Ccmake.define.COSIGNAL_TESTS=ON --editable ".[all]"
+
+clean:
+	rm -rf .venv build dist wheelhouse
+
+.venv/group-%: pyproject.toml | .venv/ready
+	$(PIP) --group $*
+	touch $@
+
+.venv/ready:
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("cosignal needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv .venv
+	$(PIP) "pip>=25.1"
+	touch $@
