@@ -1,3 +1,5 @@
 """Is there a signal in this noise?"""
 
-__all__: list[str] = []
+from cosignal._detection.fractal import curve_length, higuchi_fd, katz_fd
+
+__all__ = ["curve_length", "higuchi_fd", "katz_fd"]
