@@ -1,3 +1,6 @@
 """Users' files, read into recordings."""
 
-__all__: list[str] = []
+from cosignal._io.reading import read
+from cosignal._io.recording import Annotation, Channel, Recording
+
+__all__ = ["Annotation", "Channel", "Recording", "read"]
