@@ -1,0 +1,167 @@
+// The recursion, four samples at a time. One step alone waits on a sum, a division and a store of all of P. A block
+// reads P once for four products and writes it once for four updates, and only a 4 x 4 factorisation is sequential.
+// Vectors hold the oldest sample first, so that a regressor h is a plain window of the signal.
+
+constexpr std::size_t kTile = 3;  // vectors of a column at once: 12 sums or factors fit 16 registers
+
+// Calls body(first row, number of vectors as a constant) for the tiles of a column.
+template <class Body>
+COSIGNAL_INLINE void for_each_tile(std::size_t order, const Body& body) {
+  std::size_t row = 0;
+  for (; row + (kTile - 1) * kWidth < order; row += kTile * kWidth) body.template operator()<kTile>(row);
+  if (row + kWidth < order) {
+    body.template operator()<2>(row);
+  } else if (row < order) {
+    body.template operator()<1>(row);
+  }
+}
+
+// gains[k] = (P + k Q) h[k]: what P h would be at step k, had the block's earlier samples taught nothing.
+struct Project {
+  const KalmanArrays& arrays;
+  const double* past;
+  double drift;
+
+  template <std::size_t kCount>
+  COSIGNAL_INLINE void operator()(std::size_t row) const {
+    const std::size_t stride = arrays.stride;
+    Vec sums[kBlock][kCount];
+    for (std::size_t v = 0; v < kCount; ++v) {
+      const Vec step = load(arrays.in_order + row + v * kWidth) * drift;
+      sums[0][v] = Vec{};
+      for (std::size_t k = 1; k < kBlock; ++k) {
+        sums[k][v] = step * static_cast<double>(k) * load(past + k + row + v * kWidth);
+      }
+    }
+    const double* column = arrays.covariance + row;
+    for (std::size_t j = 0; j < arrays.order; ++j, column += stride) {
+      Vec part[kCount];
+      for (std::size_t v = 0; v < kCount; ++v) part[v] = load(column + v * kWidth);
+      for (std::size_t k = 0; k < kBlock; ++k) {
+        for (std::size_t v = 0; v < kCount; ++v) sums[k][v] += part[v] * past[j + k];
+      }
+    }
+    double* gains = arrays.gains + row;
+    for (std::size_t k = 0; k < kBlock; ++k) {
+      for (std::size_t v = 0; v < kCount; ++v) store(gains + k * stride + v * kWidth, sums[k][v]);
+    }
+  }
+};
+
+// P -= u u' for each of the block's scaled gains u. Products commute, so P stays symmetric to the bit.
+struct Downdate {
+  const KalmanArrays& arrays;
+
+  template <std::size_t kCount>
+  COSIGNAL_INLINE void operator()(std::size_t row) const {
+    const std::size_t order = arrays.order;
+    const std::size_t stride = arrays.stride;
+    const double* gains = arrays.gains;
+    Vec factors[kBlock][kCount];
+    for (std::size_t k = 0; k < kBlock; ++k) {
+      for (std::size_t v = 0; v < kCount; ++v) factors[k][v] = load(gains + k * stride + row + v * kWidth);
+    }
+    double* column = arrays.covariance + row;
+    for (std::size_t j = 0; j < order; ++j, column += stride) {
+      Vec part[kCount];
+      for (std::size_t v = 0; v < kCount; ++v) part[v] = load(column + v * kWidth);
+      for (std::size_t k = 0; k < kBlock; ++k) {
+        for (std::size_t v = 0; v < kCount; ++v) part[v] -= factors[k][v] * gains[k * stride + j];
+      }
+      for (std::size_t v = 0; v < kCount; ++v) store(column + v * kWidth, part[v]);
+    }
+  }
+};
+
+// The block's innovations, and their covariance before each is cleared of the earlier ones, factored as L D L'.
+struct Factors {
+  double innovations[kBlock];
+  double variances[kBlock];  // D
+  double inverses[kBlock];
+  double lower[kBlock][kBlock];
+  bool coarse;  // whether R was lost in the rounding of h' P h
+};
+
+// `rounding` bounds the error in P, so that rounding * h'h bounds the error in h' P h.
+COSIGNAL_INLINE Factors factor(const KalmanArrays& arrays, const double* past, double measurement_noise,
+                               double rounding) {
+  Vec squares{};
+  Vec predictions[kBlock] = {};
+  Vec products[kBlock][kBlock] = {};
+  for (std::size_t row = 0; row < arrays.order; row += kWidth) {
+    squares += load(arrays.in_order + row) * load(past + row) * load(past + row);
+    for (std::size_t k = 0; k < kBlock; ++k) {
+      const Vec h = load(past + k + row);
+      predictions[k] += h * load(arrays.coefficients + row);
+      for (std::size_t j = 0; j <= k; ++j) products[k][j] += h * load(arrays.gains + j * arrays.stride + row);
+    }
+  }
+  Factors f;
+  double energy = sum(squares);
+  COSIGNAL_UNROLL
+  for (std::size_t k = 0; k < kBlock; ++k) {
+    double shared[kBlock];
+    const double sample = past[arrays.order + k];
+    double innovation = sample - sum(predictions[k]);
+    COSIGNAL_UNROLL
+    for (std::size_t j = 0; j <= k; ++j) {
+      shared[j] = sum(products[k][j]);
+      for (std::size_t i = 0; i < j; ++i) shared[j] -= shared[i] * f.lower[j][i];
+      if (j == k) break;
+      f.lower[k][j] = shared[j] * f.inverses[j];
+      innovation -= f.lower[k][j] * f.innovations[j];
+    }
+    f.innovations[k] = innovation;
+    f.coarse = rounding * energy > measurement_noise;
+    f.variances[k] = std::abs(shared[k]) + std::max(measurement_noise, rounding * energy);
+    energy += sample * sample;
+    f.inverses[k] = 1.0 / f.variances[k];
+  }
+  return f;
+}
+
+// Turns the projections into the true P h, moves the coefficients, and leaves P h / sqrt(variance) in `gains`.
+COSIGNAL_INLINE void correct(const KalmanArrays& arrays, const Factors& f, std::size_t steps) {
+  double weights[kBlock];
+  double scales[kBlock];
+  for (std::size_t k = 0; k < kBlock; ++k) {
+    weights[k] = k < steps ? f.innovations[k] * f.inverses[k] : 0.0;
+    scales[k] = std::sqrt(f.inverses[k]);
+  }
+  const KalmanArrays a = arrays;  // a store may alias anything whose address is known outside
+  for (std::size_t row = 0; row < a.order; row += kWidth) {
+    Vec gains[kBlock];
+    Vec coefficients = load(a.coefficients + row);
+    COSIGNAL_UNROLL
+    for (std::size_t k = 0; k < kBlock; ++k) {
+      double* gain = a.gains + k * a.stride + row;
+      gains[k] = load(gain);
+      for (std::size_t j = 0; j < k; ++j) gains[k] -= gains[j] * f.lower[k][j];
+      coefficients += gains[k] * weights[k];
+      store(gain, gains[k] * scales[k]);
+    }
+    store(a.coefficients + row, coefficients);
+  }
+}
+
+// Takes `count` samples, which follow `order` earlier ones at `past`. Up to kSlack finite values beyond them are read
+// and results are written for whole blocks. After a part of a block, only the coefficients are of use.
+void run_recursion(KalmanArrays arrays, KalmanModel model, const double* past, std::size_t count, double* innovations,
+                   double* variances) {
+  const std::size_t diagonal = arrays.stride + 1;
+  for (std::size_t t = 0; t < count; t += kBlock) {
+    for_each_tile(arrays.order, Project{arrays, past + t, model.process_noise});
+    double rounding = 0.0;
+    for (std::size_t i = 0; i < arrays.order; ++i) rounding += kRounding * arrays.covariance[i * diagonal];
+    const Factors f = factor(arrays, past + t, model.measurement_noise, rounding);
+    correct(arrays, f, count - t);
+    for (std::size_t k = 0; k < kBlock; ++k) {
+      innovations[t + k] = f.innovations[k];
+      variances[t + k] = f.variances[k];
+    }
+    // An update that leaves less than the rounding of P could make it indefinite. Drift of that size prevents it.
+    const double drift = std::max(kBlock * model.process_noise, f.coarse ? rounding : 0.0);
+    for_each_tile(arrays.order, Downdate{arrays});
+    for (std::size_t i = 0; i < arrays.order; ++i) arrays.covariance[i * diagonal] += drift;
+  }
+}

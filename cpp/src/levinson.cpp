@@ -1,0 +1,21 @@
+#include "cosignal/levinson.hpp"
+
+#include <limits>
+
+#define COSIGNAL_KERNEL "levinson.inl"
+#include "simd/each_target.hpp"
+
+namespace cosignal {
+
+void partial_autocorrelation(const Input& autocorrelation, const Output& out, const Execution& execution) {
+  const std::size_t length = autocorrelation.length();
+  require(length > 0, "the autocorrelation must start at lag 0");
+  require(out.count() == autocorrelation.count() && out.length() == length, "the output must match the input");
+  parallel_for(
+      out.count(), length * length / 2 + 50, execution, [&] { return std::vector<double>(2 * length); },
+      [&](std::size_t row, std::vector<double>& scratch) {
+        COSIGNAL_SELECT(reflect)(autocorrelation[row].data(), length, scratch.data(), out[row].data());
+      });
+}
+
+}  // namespace cosignal

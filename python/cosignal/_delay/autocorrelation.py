@@ -1,0 +1,242 @@
+"""The autocorrelation and its partial form, with their bounds for white noise."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import scipy
+
+from cosignal._arguments.containers import optional_rate
+from cosignal._arguments.health import NAN_POLICIES, undefined_rows
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, integer, lag_samples, number, worker_count
+from cosignal._arguments.signals import as_signal, require_length
+from cosignal._core import kalman, summary
+from cosignal._results import brief_repr, unwrap
+from cosignal._types import FloatArray, IntArray, NanPolicy, SignalLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ORDER_RISK = 0.01  # the chance that noise at any later lag raises the suggested order
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Autocorrelation:
+    """A signal's correlation with its own past.
+
+    Attributes
+    ----------
+    lags : ndarray
+        From 0, in `unit`.
+    values : ndarray, shape (..., lag)
+        The autocorrelation, 1 at lag 0.
+    bound : float
+        White noise passes ±bound at a share `alpha` of the other lags.
+    unit : str
+        "s" or "samples".
+    """
+
+    lags: FloatArray
+    values: FloatArray
+    bound: float
+    unit: str
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the values over the band that holds white noise."""
+        from cosignal._plots.delay import plot_autocorrelation
+
+        return plot_autocorrelation(self, ax)
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "values", "bound")
+
+    def __str__(self) -> str:
+        later = self.values[..., 1:]
+        if np.isnan(later).all():
+            return "The autocorrelation is undefined."
+        beyond, count = np.count_nonzero(np.abs(later) > self.bound), np.count_nonzero(~np.isnan(later))
+        return f"The autocorrelation passes the white-noise bound of ±{self.bound:.2g} at {beyond} of {count} lags."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PartialAutocorrelation:
+    """The correlation at each lag that the shorter lags leave unexplained.
+
+    Attributes
+    ----------
+    lags : ndarray
+        From 0, in samples.
+    values : ndarray, shape (..., lag)
+        The partial autocorrelation, 1 at lag 0.
+    bound : float
+        Beyond an autoregressive process's order, a share `alpha` of the values pass ±bound.
+    order : int or ndarray
+        The order that the values suggest: 0 for white noise, and where they are NaN.
+    """
+
+    lags: IntArray
+    values: FloatArray
+    bound: float
+    order: int | IntArray
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the values, the bound and the suggested order."""
+        from cosignal._plots.delay import plot_pacf
+
+        return plot_pacf(self, ax)
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "values", "bound", "order")
+
+    def __str__(self) -> str:
+        if np.isnan(self.values).all():
+            return "The partial autocorrelation is undefined."
+        more = " or more" if np.max(self.order) == self.lags[-1] else ""
+        return f"The partial autocorrelation suggests order {self.order}{more}."
+
+
+def autocorrelation(
+    x: SignalLike,
+    *,
+    max_lag: float,
+    fs: float | None = None,
+    alpha: float = 0.05,
+    axis: int = -1,
+    nan_policy: NanPolicy = "raise",
+    workers: int = 1,
+) -> Autocorrelation:
+    """The biased autocorrelation with its bound for white noise, which shows whether whitening worked.
+
+    Parameters
+    ----------
+    x : array_like
+        Signals, with time along `axis`.
+    max_lag : float
+        The last lag: in seconds if there is a rate, else in samples.
+    fs : float, optional
+        The sampling rate in hertz. A recording's channel brings its own.
+    alpha : float
+        The bound is z(1 - alpha / 2) / sqrt(N), for each lag alone.
+    axis, nan_policy, workers
+        As in `whiten`.
+
+    Returns
+    -------
+    Autocorrelation
+        `.lags`, `.values` and `.bound`: El-Gohary's equations 12 and 13, with the mean removed.
+
+    Examples
+    --------
+    >>> x = cs.simulate.autoregressive(10_000, [0.9], rng=0)
+    >>> print(cs.autocorrelation(x, max_lag=20))
+    The autocorrelation passes the white-noise bound of ±0.02 at 20 of 20 lags.
+    >>> print(cs.autocorrelation(cs.whiten(x).innovations, max_lag=20))
+    The autocorrelation passes the white-noise bound of ±0.02 at 0 of 20 lags.
+    """
+    rate = optional_rate(fs, x=x)
+    signal = as_signal(x, "x", axis)
+    last = last_lag(max_lag, rate)
+    bound = _bound(_checked_alpha(alpha), signal)
+    require_length(signal, "x", last + 1, f"max_lag={max_lag}", axis)
+    values = _checked_values(signal, last, axis, nan_policy, workers)
+    return Autocorrelation(np.arange(last + 1) / (rate or 1.0), values, bound, "s" if rate else "samples")
+
+
+def pacf(
+    x: SignalLike,
+    *,
+    max_lag: int,
+    alpha: float = 0.05,
+    rule: Literal["corrected", "pointwise"] = "corrected",
+    axis: int = -1,
+    nan_policy: NanPolicy = "raise",
+    workers: int = 1,
+) -> PartialAutocorrelation:
+    """The partial autocorrelation, and the autoregressive order that it suggests.
+
+    Parameters
+    ----------
+    x : array_like
+        Signals, with time along `axis`.
+    max_lag : int
+        The last lag, in samples, as an order is.
+    alpha : float
+        The bound is z(1 - alpha / 2) / sqrt(N), for each lag alone.
+    rule : {"corrected", "pointwise"}
+        The order is the last lag beyond a bound. "pointwise" takes `.bound`, as El-Gohary et al. do, but noise passes
+        that at one lag in twenty. "corrected" takes the bound that noise passes at any lag in 1 % of signals.
+    axis, nan_policy, workers
+        As in `whiten`.
+
+    Returns
+    -------
+    PartialAutocorrelation
+        `.values` from lag 0, `.bound` and `.order`. Levinson's recursion on the biased autocorrelation keeps the
+        values within ±1.
+
+    Examples
+    --------
+    >>> x = cs.simulate.autoregressive(10_000, [1.2, -0.5], rng=0)
+    >>> print(cs.pacf(x, max_lag=30))
+    The partial autocorrelation suggests order 2.
+    """
+    signal = as_signal(x, "x", axis)
+    last = integer(max_lag, "max_lag", at_least=1)
+    bound = _bound(_checked_alpha(alpha), signal)
+    cut = bound if choice(rule, "rule", ("corrected", "pointwise")) == "pointwise" else _order_bound(last, signal)
+    require_length(signal, "x", last + 1, f"max_lag={last}", axis)
+    values = kalman.partial_autocorrelation(_checked_values(signal, last, axis, nan_policy, workers))
+    return PartialAutocorrelation(np.arange(last + 1), values, bound, unwrap(_last_beyond(values, cut)))
+
+
+def automatic_order(signal: FloatArray) -> int:
+    """The largest order that any row suggests, from 1 to 10 log10(N), and no more than N / 8."""
+    length = signal.shape[-1]
+    last = min(int(10 * math.log10(length)), length // 8)
+    if last <= 1:
+        return 1
+    values = kalman.partial_autocorrelation(_values(signal, last, 1))
+    return int(_last_beyond(values, _order_bound(last, signal)).max(initial=1))
+
+
+def last_lag(max_lag: object, rate: float | None) -> int:
+    """`max_lag` in whole samples, of which there must be one."""
+    last = lag_samples(max_lag, rate or 1.0)
+    if last == 0:
+        raise ValueError(f"max_lag must be at least one sample{f', {1 / rate:g} s' if rate else ''}, but is {max_lag}")
+    return last
+
+
+def _checked_values(signal: FloatArray, last: int, axis: int, nan_policy: str, workers: int) -> FloatArray:
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    values = _values(signal, last, worker_count(workers))
+    if math.isnan(values[..., 0].sum()):
+        undefined_rows(nan_policy, axis, "the autocorrelation", x=signal)
+    return values
+
+
+def _values(signal: FloatArray, last: int, workers: int) -> FloatArray:
+    require_memory(6 * signal.size, f"the autocorrelation of x, of shape {signal.shape},")
+    size = scipy.fft.next_fast_len(signal.shape[-1] + last, real=True)
+    spectrum = scipy.fft.rfft(summary.standardize(signal, workers), size)
+    sums: FloatArray = scipy.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., : last + 1]
+    return sums / sums[..., :1]
+
+
+def _checked_alpha(alpha: object) -> float:
+    return number(alpha, "alpha", at_least=1e-300, below=1)
+
+
+def _bound(alpha: float, signal: FloatArray) -> float:
+    return -NormalDist().inv_cdf(alpha / 2) / math.sqrt(signal.shape[-1])
+
+
+def _order_bound(last: int, signal: FloatArray) -> float:
+    return _bound(_ORDER_RISK / last, signal)
+
+
+def _last_beyond(values: FloatArray, bound: float) -> IntArray:
+    return np.asarray(np.where(np.abs(values) > bound, np.arange(values.shape[-1]), 0).max(axis=-1))
