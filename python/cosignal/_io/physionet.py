@@ -50,7 +50,7 @@ def read_wfdb(path: Path, header: Path, fs: float | None) -> Recording:
         start = datetime.datetime.combine(described.base_date, described.base_time)
     own = [each.path.name.casefold() for each in main.files]
     named = [path] if path.is_file() and path.name.casefold() not in own else []
-    events = named or [found for kind in _ANNOTATORS if (found := sibling(header, f"{header.stem}.{kind}"))]
+    events = named or [file for kind in _ANNOTATORS if (file := sibling(header, f"{header.stem}.{kind}"))]
     return Recording(path, channels, start, partial(read_annotations, events[0].absolute(), rate) if events else tuple)
 
 

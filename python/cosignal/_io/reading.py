@@ -1,20 +1,99 @@
 """Choosing the reader for a file."""
 
 import os
+from collections import Counter
 from pathlib import Path
 
+from cosignal._arguments.options import integer, number
+from cosignal._io.arrays import read_mat, read_npy
+from cosignal._io.delimited import read_delimited
 from cosignal._io.edf import read_edf
+from cosignal._io.faults import FileError, caution, listing
 from cosignal._io.physionet import read_wfdb
 from cosignal._io.recording import Recording
-from cosignal._io.text import sibling
+from cosignal._io.text import as_path, read_text, require_file, sibling
+
+EDF_SUFFIXES = (".edf", ".bdf", ".edf+", ".bdf+", ".rec")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".asc")
 
 
-def read(path: str | os.PathLike[str], *, fs: float | None = None) -> Recording:
-    """Open a recording."""
-    path = Path(path)
-    if path.suffix.lower() in (".edf", ".bdf"):
+def read(path: str | os.PathLike[str], *, fs: float | None = None, axis: int | None = None) -> Recording:
+    r"""Open a recording in EDF, EDF+, BDF, WFDB, delimited text, .npy or .mat.
+
+    Each channel keeps its own rate and unit, and gaps and missing samples are NaN. The samples of EDF, BDF, WFDB and
+    .npy files stay on disk until they are asked for. EDF, BDF and WFDB need the ``io`` extra.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. For WFDB, the record's name or any of its files. Name an annotation file to get its annotations.
+    fs : float, optional
+        The sampling rate in hertz, for a file that lacks one. It is never guessed, and must not contradict the file.
+    axis : int, optional
+        The time axis of a matrix in a .npy or .mat file. By default it is the longer one.
+
+    Returns
+    -------
+    Recording
+
+    Raises
+    ------
+    ValueError, OSError
+        If the file is absent, damaged or ambiguous. The message names the file and the cause.
+
+    Warns
+    -----
+    FileWarning
+        If the file opens, but something in it is off.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("export.csv").write_text("time;ECG;ABP\ns;mV;mmHg\n0,000;0,5;80\n0,004;;81\n0,008;0,7;83\n")
+    >>> recording = cs.read("export.csv")
+    >>> recording["ecg"]
+    Channel('ECG', fs=250, unit='mV', 3 samples)
+    >>> recording["ecg"].data
+    array([0.5, nan, 0.7])
+    """
+    recording = open_recording(as_path(path, "path"), fs, axis)
+    if repeated := [repr(name) for name, count in Counter(recording.channels).items() if count > 1]:
+        caution(recording.path, f"duplicate channel names must be chosen by index: {listing(repeated, 8)}")
+    return recording
+
+
+def open_recording(path: Path, fs: float | None, axis: int | None = None) -> Recording:
+    """`read`, without its warning about names."""
+    fs = None if fs is None else number(fs, "fs", above=0)
+    axis = None if axis is None else integer(axis, "axis", at_least=-2, at_most=1)
+    suffix, header = path.suffix.lower(), _wfdb_header(path)
+    if header is None or path.is_file():
+        require_file(path)
+    if header is None and suffix in (".npy", ".mat"):
+        return (read_npy if suffix == ".npy" else read_mat)(path, fs, axis)
+    if axis is not None:
+        raise FileError(path, f"axis is for .npy and .mat files alone, but is {axis}")
+    if header is not None:
+        return read_wfdb(path, header, fs)
+    with path.open("rb") as file:
+        opening = file.read(256)
+    if suffix in EDF_SUFFIXES or opening.startswith(b"\xffBIOSEMI"):
         return read_edf(path, fs)
+    if suffix not in _TEXT_SUFFIXES and b"\0" in opening and not opening.startswith((b"\xff\xfe", b"\xfe\xff")):
+        lack = f"it has no WFDB header, {path.stem}.hea, beside it"
+        raise FileError(path, f"its format is not EDF, BDF, delimited text, .npy or .mat, and {lack}")
+    return read_delimited(path, fs)
+
+
+def _wfdb_header(path: Path) -> Path | None:
+    """The header of the record that `path` names, or belongs to."""
+    suffix = path.suffix.lower()
+    if not path.is_file():
+        return sibling(path, f"{path.name}.hea")
+    if suffix == ".hea":
+        return path
+    if suffix in (*EDF_SUFFIXES, *_TEXT_SUFFIXES, ".npy"):
+        return None
     header = sibling(path, f"{path.stem}.hea")
-    if header is None:
-        raise ValueError(f"{path}: not an EDF, BDF or WFDB file")
-    return read_wfdb(path, header, fs)
+    # PhysioNet's .mat files hold raw integers, which their headers scale.
+    return None if header and suffix == ".mat" and path.name not in read_text(header) else header

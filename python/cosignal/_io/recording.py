@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
@@ -219,8 +220,11 @@ class Recording:
 
     def _matches(self, name: str) -> list[int]:
         names = list(enumerate(self.channels))
-        exact = [index for index, each in names if each == name]
-        return exact or [index for index, each in names if _plain(each) == _plain(name)]
+        return (
+            [index for index, each in names if each == name]
+            or [index for index, each in names if _plain(each) == _plain(name)]
+            or [index for index, each in names if _plain(re.sub(r"[(\[].*[)\]]$", "", each)) == _plain(name)]
+        )
 
 
 def later(start: Start, seconds: float) -> Start:

@@ -1,9 +1,13 @@
 """Finding a file and decoding its text."""
 
 import codecs
+import os
+import re
 from pathlib import Path
 
 from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import ArgumentTypeError
+from cosignal._io.faults import FileError, caution
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = {
@@ -11,24 +15,73 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
 }
+_PLAIN_FORMS = {
+    "\r\r\n": "\n",  # what Python's csv module leaves on Windows
+    "\r\n": "\n",
+    "\r": "\n",
+    "\N{BYTE ORDER MARK}": "",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{MINUS SIGN}": "-",
+}
+
+
+def as_path(value: object, name: str) -> Path:
+    """A path argument, with ~ expanded."""
+    if not isinstance(value, str | os.PathLike):
+        raise ArgumentTypeError(f"{name} must be a path, but is a {type(value).__name__}")
+    return Path(os.path.expanduser(value))  # noqa: PTH111 (pathlib's raises at a name such as ~draft.csv)
+
+
+def require_file(path: Path) -> None:
+    """Say plainly why there is nothing to read."""
+    if path.is_dir():
+        raise IsADirectoryError(f"{path}: it is a folder, not a file")
+    if not path.exists():
+        raise FileNotFoundError(f"{path}: there is no such file")
+    if path.stat().st_size == 0:
+        raise FileError(path, "it is empty")
 
 
 def sibling(path: Path, name: str) -> Path | None:
     """The file of this name beside `path`, in any letter case."""
     if (exact := path.parent / name).is_file():
         return exact
-    others = (each for each in sorted(path.parent.iterdir()) if each.name.casefold() == name.casefold())
+    others = sorted(each for each in path.parent.glob("*") if each.name.casefold() == name.casefold())
     return next((each for each in others if each.is_file()), None)
 
 
 def read_text(path: Path) -> str:
-    """A file's text, with each line ended by a line feed."""
+    """A file's text, with line feeds, spaces and minus signs in their plain forms."""
     require_memory(path.stat().st_size, f"reading {path} as text")
-    content = path.read_bytes()
+    text = _decode(path, path.read_bytes()).rstrip("\0\x1a")
+    if "\0" in text:
+        raise FileError(path, f"line {line_of(text, text.index(chr(0)))} holds binary data, not text")
+    for odd, plain in _PLAIN_FORMS.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def line_of(text: str, position: int) -> int:
+    """The line that a position is on, counted from 1."""
+    return text.count("\n", 0, position) + 1
+
+
+def _decode(path: Path, content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
+    even, odd = content[:4096:2].count(0), content[1:4096:2].count(0)
+    if encoding == "utf-8" and abs(even - odd) > min(len(content), 4096) / 4:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
-        text = content.decode("utf-8")
-    except UnicodeDecodeError:
-        text = content.decode("latin-1")
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise FileError(path, f"it begins as {encoding.upper()} text, but byte {error.start} is not") from error
+    # Digits and separators are the same in every legacy code page, so only words can come out wrong.
+    text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" not in text and (word := re.search(r"[^\0-\x7fµ°²³\xa0]+", text)):
+        where = f"{word[0][:20]!r} on line {line_of(text, word.start())}"
+        caution(path, f"it is not UTF-8, so its encoding is taken as Windows-1252: if {where} is wrong, save as UTF-8")
     return text

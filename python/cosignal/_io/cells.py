@@ -1,0 +1,137 @@
+"""The cells of a text table, as numbers and clock times."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cosignal._io.faults import FileError
+from cosignal._io.recording import Start, later
+from cosignal._types import FloatArray, IntArray
+
+DAY = 86400
+MISSING = frozenset(["", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "--", "?"])
+NUMBER = re.compile(r"(?i)[-+]?(?:(?:\d+(?:[.,' ]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)")
+# Any date, a clock time with or without hours, and any time zone.
+STAMP = re.compile(r"(?i)'?\[?(?:.*[\d,][ T]+)??(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?: ?([ap])m)?(?:[-+ Z].*)?\]?'?")
+_GROUPED = {mark: rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?" for mark, other in (".,", ",.")}
+# A number in which the mark cannot be a separator of thousands.
+_SURELY_DECIMAL = {
+    mark: re.compile(rf"(?m)^(?!{grouped}$)[-+]?[\d.,' ]*[{mark}]\d+(?:[eE][-+]?\d+)?$")
+    for mark, grouped in _GROUPED.items()
+}
+_SECONDS = {
+    r"s|secs?|seconds?": 1.0,
+    r"ms|msecs?|millis|milliseconds?": 1e-3,
+    r"[uµμ]s|[uµμ]secs?|micros|microseconds?": 1e-6,
+    r"ns|nanoseconds?": 1e-9,
+    r"mins?|minutes?": 60.0,
+    r"h|hrs?|hours?": 3600.0,
+}
+
+
+def is_value(cell: str) -> bool:
+    """Whether it is a number or a clock time."""
+    return bool(NUMBER.fullmatch(cell) or (len(cell) < 40 and cell[:1] in "'[0123456789" and STAMP.fullmatch(cell)))
+
+
+def seconds_in(unit: str) -> float | None:
+    """The length of a unit of time, or None if it is not one."""
+    return next((length for pattern, length in _SECONDS.items() if re.fullmatch(pattern, unit.lower())), None)
+
+
+def decimal_marks(text: str) -> set[str]:
+    """The marks that some cell, one a line, shows to be decimal."""
+    return {mark for mark, pattern in _SURELY_DECIMAL.items() if mark in text and pattern.search(text)}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. Its cells are the lines of one string, which takes far less memory than a list of them."""
+
+    path: Path
+    name: str
+    unit: str
+    text: str
+    lines: IntArray  # of the file, one for each cell
+    marks: set[str]  # the decimal marks of the whole file
+
+    @property
+    def cells(self) -> list[str]:
+        """The cells, without padding."""
+        return self.text.split("\n") if len(self.lines) else []
+
+    @property
+    def kind(self) -> str:
+        """What most of its first cells hold: "numbers", "stamps", "words", or "nothing"."""
+        cells = self.text.lstrip("\n")[:4000].split("\n")
+        if not (given := [cell for cell in cells if cell.lower() not in MISSING]):
+            given = [cell for cell in self.cells if cell.lower() not in MISSING]
+        if 2 * sum(map(is_value, given)) < len(given):
+            return "words"
+        return (
+            "nothing" if not given else "stamps" if 2 * sum(":" in cell for cell in given) > len(given) else "numbers"
+        )
+
+    def numbers(self) -> FloatArray:
+        """The cells as numbers, with NaN for the missing ones."""
+        mark = self._decimal_mark()
+        separator = "." if mark == "," else ","
+        if separator not in self.text and "_" not in self.text:
+            try:
+                return np.fromiter(map(float, self.text.replace(",", ".").split("\n")), np.float64, len(self.lines))
+            except ValueError:
+                pass
+        grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{separator}' ]\d{{3}})+(?:[{mark}]\d*)?")
+        values = np.full(len(self.lines), np.nan)
+        for row, cell in enumerate(self.cells):
+            if cell.lower() not in MISSING:
+                plain = re.sub(f"[{separator}' ]", "", cell) if grouped.fullmatch(cell) else cell
+                try:
+                    values[row] = float("" if separator in plain or "_" in plain else plain.replace(",", "."))
+                except ValueError:
+                    raise self.fault(row, "is not a number") from None
+        return values
+
+    def stamps(self) -> tuple[FloatArray, Start]:
+        """Clock times as seconds from the first, with NaN for the missing ones; and the first."""
+        given = [(row, cell) for row, cell in enumerate(self.cells) if cell.lower() not in MISSING]
+        rows, seconds = [row for row, _ in given], np.full(len(self.lines), np.nan)
+        try:
+            moments = [datetime.datetime.fromisoformat(cell) for _, cell in given]
+            seconds[rows] = [(moment - moments[0]).total_seconds() for moment in moments]
+            return seconds, moments[0].replace(tzinfo=None)
+        except (ValueError, TypeError):
+            pass
+        # Other dates may have day and month in either order, but the time of day is enough.
+        clock = np.array([self._time_of_day(row, cell) for row, cell in given])
+        seconds[rows] = np.round(np.unwrap(clock, period=DAY) - clock[0], 9)
+        return seconds, later(datetime.time(), clock[0] % DAY)
+
+    def fault(self, row: int, cause: str) -> FileError:
+        """An error about one cell."""
+        where = f"line {self.lines[row]}" + (f", column {self.name!r}" if self.name else "")
+        return FileError(self.path, f"{where}: {self.cells[row][:60]!r} {cause}")
+
+    def _time_of_day(self, row: int, cell: str) -> float:
+        if not (found := STAMP.fullmatch(cell)):
+            raise self.fault(row, "is not a time")
+        hours = int(found[1] or 0)
+        if found[4]:
+            hours = hours % 12 + 12 * (found[4].lower() == "p")
+        return 3600 * hours + 60 * int(found[2]) + float(found[3].replace(",", "."))
+
+    def _decimal_mark(self) -> str:
+        own = decimal_marks(self.text)
+        if len(own) == 2:
+            position = max(found.start() for each in _SURELY_DECIMAL.values() if (found := each.search(self.text)))
+            raise self.fault(self.text.count("\n", 0, position), "has another decimal mark than the lines above it")
+        if own:
+            return own.pop()
+        doubtful = "," if self.marks != {","} else "."
+        if found := re.search(rf"(?m)^[-+]?\d+[{doubtful}]\d{{3}}$", self.text):
+            cause = f"is ambiguous, since {doubtful!r} may mark decimals or thousands: save it in the form 1234.5"
+            raise self.fault(self.text.count("\n", 0, found.start()), cause)
+        return "." if doubtful == "," else ","
