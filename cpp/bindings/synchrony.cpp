@@ -1,0 +1,110 @@
+#include <cstdint>
+#include <string>
+
+#include "binding.hpp"
+#include "cosignal/analytic.hpp"
+#include "cosignal/coherence.hpp"
+#include "cosignal/emd.hpp"
+
+namespace cosignal::binding {
+namespace {
+
+using Counts = py::array_t<std::int64_t, py::array::c_style>;
+
+Analytic analytic(const py::array& real, const py::array& imaginary) {
+  return {input(real, "real"), input(imaginary, "imaginary")};
+}
+
+std::size_t channel_count(const py::array& array) {
+  if (array.ndim() < 2) throw py::value_error("the input must have shape (..., channel, time)");
+  return static_cast<std::size_t>(array.shape(array.ndim() - 2));
+}
+
+// NumPy checks a shape for overflow, but only after pybind11 has multiplied it out.
+std::size_t bounded(std::size_t value, std::size_t most, const char* name) {
+  if (value > most) throw py::value_error(std::string(name) + " must be at most " + std::to_string(most));
+  return value;
+}
+
+py::array coherence_matrices(const py::array& phases, std::size_t workers) {
+  const Input rows = input(phases, "phases");
+  const std::size_t channels = channel_count(phases);
+  py::array_t<double> result(batch_shape(phases, {channels}));
+  const auto out = elements(result);
+  without_gil(workers, [&](const Execution& execution) { phase_coherence(rows, channels, out, execution); });
+  return result;
+}
+
+py::array couple_pairs(const py::array& real, const py::array& imaginary, const py::array& second_real,
+                       const py::array& second_imaginary, std::size_t measure, std::size_t n, std::size_t m,
+                       std::size_t shifts) {
+  const Analytic first = analytic(real, imaginary);
+  const Analytic other = analytic(second_real, second_imaginary);
+  const Analytic& second = real.is(second_real) && imaginary.is(second_imaginary) ? first : other;
+  const std::size_t channels = channel_count(real);
+  const Coupling coupling{static_cast<Measure>(bounded(measure, static_cast<std::size_t>(Measure::kWpli), "measure")),
+                          n, m, bounded(shifts, first.real.length(), "shifts")};
+  py::array_t<double> result(batch_shape(real, {shifts + 1, coupling.pair_count(channels)}, 2));
+  const auto out = elements(result);
+  without_gil(1, [&](const Execution& execution) { couple(first, second, channels, coupling, out, execution); });
+  return result;
+}
+
+py::tuple decompose(const py::array& x, std::size_t sifts, bool rilling, std::size_t max_modes, std::size_t workers) {
+  const Input rows = input(x, "x");
+  const Sifting sifting{sifts, rilling, bounded(max_modes, 1000, "max_modes")};
+  py::array_t<double> modes(batch_shape(x, {max_modes, rows.length()}));
+  py::array_t<double> residue(batch_shape(x, {rows.length()}));
+  py::array_t<std::int64_t> counts(batch_shape(x));
+  py::array_t<std::int64_t> taken(batch_shape(x, {max_modes}));
+  py::array_t<std::uint8_t> outcomes(batch_shape(x));
+  const Decomposition out{output(modes), output(residue), elements(counts), elements(taken), elements(outcomes)};
+  without_gil(workers, [&](const Execution& execution) { emd(rows, sifting, out, execution); });
+  return py::make_tuple(modes, residue, counts, taken, outcomes);
+}
+
+py::tuple polar(const py::array& real, const py::array& imaginary, std::size_t workers) {
+  const Analytic z = analytic(real, imaginary);
+  const Shape shape = batch_shape(real, {z.real.length()});
+  py::array_t<double> phase(shape);
+  py::array_t<double> amplitude(shape);
+  py::array_t<double> frequency(shape);
+  const Output out[] = {output(phase), output(amplitude), output(frequency)};
+  without_gil(workers, [&](const Execution& execution) { instantaneous(z, out[0], out[1], out[2], execution); });
+  return py::make_tuple(phase, amplitude, frequency);
+}
+
+py::array split(const py::array& real, const py::array& imaginary, const Counts& counts, const py::array& edges,
+                std::size_t workers) {
+  const Analytic modes = analytic(real, imaginary);
+  const Input bands = input(edges, "edges");
+  const std::span<const std::int64_t> owned(counts.data(), static_cast<std::size_t>(counts.size()));
+  py::array_t<double> result(batch_shape(counts, {bands.count(), modes.real.length()}, 0));
+  const Output out = output(result);
+  without_gil(workers, [&](const Execution& execution) { split_by_frequency(modes, owned, bands, out, execution); });
+  return result;
+}
+
+void taper_rows(const py::array& x, const py::array& window, std::size_t margin, py::array& result) {
+  const Input rows = input(x, "x");
+  const Input weights = input(window, "window");
+  if (weights.count() != 1) throw py::value_error("window must be a single row");
+  const Output out = output(result);
+  without_gil(1, [&](const Execution& execution) { taper(rows, weights[0], margin, out, execution); });
+}
+
+const Topic kTopic("synchrony", [](py::module_& topic) {
+  topic.attr("SIFTS_CAPPED") = static_cast<int>(kSiftsCapped);
+  topic.attr("MODES_CAPPED") = static_cast<int>(kModesCapped);
+  topic.attr("NOT_FINITE") = static_cast<int>(kNotFinite);
+  topic.def("phase_coherence", &coherence_matrices, "phases"_a, "workers"_a);
+  topic.def("couple", &couple_pairs, "real"_a, "imaginary"_a, "second_real"_a, "second_imaginary"_a, "measure"_a, "n"_a,
+            "m"_a, "shifts"_a);
+  topic.def("emd", &decompose, "x"_a, "sifts"_a, "rilling"_a, "max_modes"_a, "workers"_a);
+  topic.def("instantaneous", &polar, "real"_a, "imaginary"_a, "workers"_a);
+  topic.def("split_by_frequency", &split, "real"_a, "imaginary"_a, "counts"_a, "edges"_a, "workers"_a);
+  topic.def("taper", &taper_rows, "x"_a, "window"_a, "margin"_a, "out"_a);
+});
+
+}  // namespace
+}  // namespace cosignal::binding

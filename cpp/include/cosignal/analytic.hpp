@@ -1,0 +1,35 @@
+// The per-sample work on either side of a Hilbert transform, which the caller supplies.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "cosignal/execution.hpp"
+#include "cosignal/rows.hpp"
+
+namespace cosignal {
+
+// Signals and their Hilbert transforms.
+struct Analytic {
+  Input real;
+  Input imaginary;
+};
+
+// Phase from -pi to pi, amplitude, and frequency in cycles a sample: the central difference of the unwrapped phase,
+// one-sided at the ends. A real part that is constant or not finite gives NaN.
+void instantaneous(const Analytic& z, const Output& phase, const Output& amplitude, const Output& frequency,
+                   const Execution& execution = {});
+
+// Sums, sample by sample, the modes whose frequency is at least a band's low edge and below its high edge.
+// Signal i owns the next counts[i] rows of `modes`. `edges` has a row (low, high) for each band, in cycles a sample.
+// `out` is (signal, band, time).
+void split_by_frequency(const Analytic& modes, std::span<const std::int64_t> counts, const Input& edges,
+                        const Output& out, const Execution& execution = {});
+
+// Standardizes each row and multiplies it by `window`. A row that is constant but for `margin` samples at each end has
+// no phase, and gives NaN.
+void taper(const Input& x, std::span<const double> window, std::size_t margin, const Output& out,
+           const Execution& execution = {});
+
+}  // namespace cosignal

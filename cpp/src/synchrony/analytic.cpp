@@ -1,0 +1,114 @@
+#include "cosignal/analytic.hpp"
+
+#include <limits>
+#include <numbers>
+
+#include "cosignal/summary.hpp"
+#include "simd/dispatch.hpp"
+
+namespace cosignal {
+namespace {
+
+constexpr std::size_t kBlock = 512;
+
+// A block of samples, with room for a neighbour on each side.
+struct PhaseBlock {
+  alignas(64) std::array<double, kBlock + 8> phase;
+  alignas(64) std::array<double, kBlock + 8> advance;
+  alignas(64) std::array<double, kBlock> frequency;
+};
+
+}  // namespace
+}  // namespace cosignal
+
+#define COSIGNAL_KERNEL "synchrony/analytic.inl"
+#include "simd/each_target.hpp"
+
+namespace cosignal {
+namespace {
+
+void require_alike(const Input& model, const Input& rows) {
+  require(rows.count() == model.count() && rows.length() == model.length(), "all arrays must have one shape");
+}
+
+}  // namespace
+
+void instantaneous(const Analytic& z, const Output& phase, const Output& amplitude, const Output& frequency,
+                   const Execution& execution) {
+  const std::size_t n = z.real.length();
+  require(n > 0, "a signal must have at least one sample");
+  for (const Input& rows : {z.imaginary, Input(phase), Input(amplitude), Input(frequency)}) require_alike(z.real, rows);
+  parallel_for(z.real.count(), 6 * n + 100, execution, [&](std::size_t row) {
+    const Range range = range_of(z.real[row]);
+    if (!range.varies() || !range_of(z.imaginary[row]).finite) {
+      for (const Output* out : {&phase, &amplitude, &frequency}) std::ranges::fill((*out)[row], kNaN);
+      return;
+    }
+    const double* re = z.real[row].data();
+    const double* im = z.imaginary[row].data();
+    const double scale = range.scale();
+    PhaseBlock block;
+    for (std::size_t start = 0; start < n; start += kBlock) {
+      const std::size_t count = std::min(kBlock, n - start);
+      std::copy_n(COSIGNAL_SELECT(track_phase)(re, im, n, start, count, block), count, &phase[row][start]);
+      std::copy_n(block.frequency.data(), count, &frequency[row][start]);
+      COSIGNAL_SELECT(write_amplitude)(re + start, im + start, count, scale, &amplitude[row][start]);
+      checkpoint(6 * count);
+    }
+  });
+}
+
+void split_by_frequency(const Analytic& modes, std::span<const std::int64_t> counts, const Input& edges,
+                        const Output& out, const Execution& execution) {
+  const std::size_t n = modes.real.length();
+  const std::size_t bands = edges.count();
+  require_alike(modes.real, modes.imaginary);
+  require(n >= 2, "a frequency needs at least two samples");
+  require(edges.length() == 2, "a band must have two edges");
+  require(out.count() == counts.size() * bands && out.length() == n, "the output must be (signal, band, time)");
+  std::vector<std::size_t> first_mode{0};
+  for (const std::int64_t count : counts) {
+    require(static_cast<std::size_t>(count) <= modes.real.count() - first_mode.back(), "counts must fit the modes");
+    first_mode.push_back(first_mode.back() + static_cast<std::size_t>(count));
+  }
+
+  const auto track_phase = COSIGNAL_SELECT(track_phase);
+  const auto add_within = COSIGNAL_SELECT(add_within);
+  const std::size_t blocks = (n + kBlock - 1) / kBlock;
+  const std::size_t cost = 30 * std::min(n, kBlock);
+  parallel_for(counts.size() * blocks, cost, execution, [&](std::size_t item) {
+    const std::size_t signal = item / blocks;
+    const std::size_t start = item % blocks * kBlock;
+    const std::size_t count = std::min(kBlock, n - start);
+    for (std::size_t band = 0; band < bands; ++band) std::fill_n(&out[signal * bands + band][start], count, 0.0);
+    PhaseBlock block;
+    for (std::size_t mode = first_mode[signal]; mode < first_mode[signal + 1]; ++mode) {
+      const double* re = modes.real[mode].data();
+      track_phase(re, modes.imaginary[mode].data(), n, start, count, block);
+      // A mode reaches only a few of the bands.
+      const Range reach = range_of({block.frequency.data(), count});
+      for (std::size_t band = 0; band < bands; ++band) {
+        const auto edge = edges[band];
+        if (reach.high < edge[0] || reach.low >= edge[1]) continue;
+        add_within(re + start, block.frequency.data(), count, edge[0], edge[1], &out[signal * bands + band][start]);
+      }
+    }
+  });
+}
+
+void taper(const Input& x, std::span<const double> window, std::size_t margin, const Output& out,
+           const Execution& execution) {
+  const std::size_t n = x.length();
+  require_alike(x, out);
+  require(window.size() == n, "the window must be as long as x");
+  require(margin < n - n / 2, "the margins must leave a sample between them");
+  parallel_for(x.count(), 2 * n + 100, execution, [&](std::size_t row) {
+    if (range_of(x[row].subspan(margin, n - 2 * margin)).varies() && standardize(x[row], out[row])) {
+      COSIGNAL_SELECT(multiply)(out[row].data(), window.data(), n);
+    } else {
+      std::ranges::fill(out[row], kNaN);
+    }
+  });
+}
+
+}  // namespace cosignal

@@ -1,0 +1,93 @@
+inline constexpr double kPi = std::numbers::pi;
+
+// atan2(y, x), with one division.
+COSIGNAL_INLINE Vec angle_of(Vec x, Vec y) {
+  constexpr std::uint64_t kSign = std::uint64_t{1} << 63;
+  const Vec small = min(abs(x), abs(y));
+  const Vec large = max(max(abs(x), abs(y)), broadcast(std::numeric_limits<double>::denorm_min()));
+  // Above tan(pi / 8), measure the angle from the diagonal.
+  const auto steep = small > large * (std::numbers::sqrt2 - 1);
+  const Vec t = (steep ? small - large : small) / (steep ? small + large : large);
+  const Vec z = t * t;
+  // Near-minimax for |t| up to tan(pi / 8), in two halves that run side by side.
+  const Vec z2 = z * z;
+  Vec even = z2 * -0.04301654051213537 - 0.06636609988358459;
+  even = even * z2 - 0.09090737073845541;
+  even = even * z2 - 0.14285714133330357;
+  even = even * z2 - 0.3333333333332548;
+  Vec odd = z2 * 0.020607761158061295 + 0.05670953672515925;
+  odd = odd * z2 + 0.07689495379601129;
+  odd = odd * z2 + 0.11111104451735072;
+  odd = odd * z2 + 0.1999999999820249;
+  Vec angle = (odd * z + even) * (z * t) + t;
+  angle = steep ? angle + kPi / 4 : angle;
+  angle = abs(y) > abs(x) ? kPi / 2 - angle : angle;
+  angle = x < 0.0 ? kPi - angle : angle;
+  return from_bits(to_bits(angle) | (to_bits(y) & kSign));
+}
+
+// out[t] = function(a[t], b[t]), a vector at a time.
+template <class Function>
+COSIGNAL_INLINE void combine(const double* a, const double* b, std::size_t n, double* out, const Function& function) {
+  std::size_t t = 0;
+  for (; t + kWidth <= n; t += kWidth) store(out + t, function(load(a + t), load(b + t)));
+  if (t < n) store_first(out + t, n - t, function(load_first(a + t, n - t), load_first(b + t, n - t)));
+}
+
+struct Angle {
+  COSIGNAL_INLINE Vec operator()(Vec x, Vec y) const { return angle_of(x, y); }
+};
+
+struct Magnitude {
+  double scale;  // a power of two that keeps the squares in range
+  COSIGNAL_INLINE Vec operator()(Vec x, Vec y) const {
+    return sqrt((x * scale) * (x * scale) + (y * scale) * (y * scale)) * (1.0 / scale);
+  }
+};
+
+// The shorter way round from one phase to the next, in cycles.
+struct Advance {
+  COSIGNAL_INLINE Vec operator()(Vec from, Vec to) const {
+    const Vec cycles = (to - from) * (0.5 / kPi);
+    return cycles > 0.5 ? cycles - 1.0 : cycles < -0.5 ? cycles + 1.0 : cycles;
+  }
+};
+
+struct Mean {
+  COSIGNAL_INLINE Vec operator()(Vec a, Vec b) const { return 0.5 * (a + b); }
+};
+
+// Adds a mode's samples to a band, wherever their frequency lies in it.
+void add_within(const double* mode, const double* frequency, std::size_t n, double low, double high, double* band) {
+  std::size_t t = 0;
+  for (; t + kWidth <= n; t += kWidth) {
+    const Vec f = load(frequency + t);
+    const Vec above_low = f >= low ? load(mode + t) : Vec{};
+    store(band + t, load(band + t) + (f < high ? above_low : Vec{}));
+  }
+  for (; t < n; ++t) band[t] += frequency[t] >= low && frequency[t] < high ? mode[t] : 0.0;
+}
+
+// The phase and frequency of samples `start` to `start + count` of a row of n >= 2. Returns where the phases begin.
+const double* track_phase(const double* re, const double* im, std::size_t n, std::size_t start, std::size_t count,
+                          PhaseBlock& block) {
+  const std::size_t before = start > 0 ? 1 : 0;
+  const std::size_t after = start + count < n ? 1 : 0;
+  const std::size_t steps = before + count + after - 1;
+  double* phase = block.phase.data();
+  double* advance = block.advance.data();
+  combine(re + start - before, im + start - before, steps + 1, phase, Angle{});
+  combine(phase, phase + 1, steps, advance + 1 - before, Advance{});
+  if (before == 0) advance[0] = advance[1];
+  if (after == 0) advance[count] = advance[count - 1];
+  combine(advance, advance + 1, count, block.frequency.data(), Mean{});
+  return phase + before;
+}
+
+void write_amplitude(const double* re, const double* im, std::size_t n, double scale, double* out) {
+  combine(re, im, n, out, Magnitude{scale});
+}
+
+void multiply(double* x, const double* by, std::size_t n) {
+  for (std::size_t t = 0; t < n; ++t) x[t] *= by[t];
+}
