@@ -1,0 +1,130 @@
+"""Runs the whole chain over a source: one thread reads and filters, in order, and any number measure the windows."""
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.source import Source
+from cosignal._synchrony.coupling import couple
+from cosignal._synchrony.result import BandSynchrony
+from cosignal._synchrony.settings import Settings
+from cosignal._synchrony.windows import Windower
+from cosignal._types import FloatArray
+from cosignal._warnings import ConstantSignalWarning, CosignalWarning, MissingDataWarning
+
+Progress = Callable[[int, int], object]
+Names = tuple[str, ...] | None
+
+_SAMPLES_A_STRETCH = 2**18  # over all channels, in the windows of one read
+_SAMPLES_A_TASK = 2**15  # short windows go to a thread several at a time
+
+
+def start(settings: Settings, shape: tuple[int, ...], name: str) -> Windower:
+    """A windower for input of shape (..., channel, time), once one window of it is known to fit in memory."""
+    channels = shape[-2]
+    if channels < 2 or 0 in shape[:-1]:
+        raise ValueError(f"{name} must have shape (..., channel, time) with at least 2 channels, but has {shape}")
+    bands = len(settings.all_edges)
+    rows = 4 * bands * (math.prod(shape[:-1]) + channels)
+    sums = bands * (settings.n_shifts + 2) * channels**2
+    require_memory(rows * settings.length + sums, f"a window of {settings.length} samples of {channels} channels")
+    return Windower(settings, shape[:-1])
+
+
+def run(windower: Windower, source: Source, names: Names, progress: Progress | None = None) -> BandSynchrony:
+    """Push all of `source` through `windower`, and measure the windows that it completes."""
+    settings = windower.settings
+    *batch, channels = windower.shape
+    first = settings.window_count(windower.samples)
+    count = settings.window_count(windower.samples + source.shape[-1]) - first
+    shape = (2 if settings.n_shifts else 1, count, *batch, settings.pair_count(channels), len(settings.bands))
+    require_memory(math.prod(shape), f"the synchrony of {channels} channels in {count} windows")
+    measured = np.empty(shape)
+
+    for done in _in_order(_tasks(windower, source, measured), settings.workers if count else 1):
+        if progress is not None:
+            progress(done // math.prod(batch), count)
+
+    values, *threshold = np.moveaxis(measured, 1, -3)
+    return BandSynchrony(
+        times=(np.arange(first, first + count) * float(settings.step) + settings.length) / settings.fs,
+        values=values,
+        pairs=_pairs(names or range(channels), settings.one_to_one),
+        bands=settings.bands,
+        edges=settings.edges.copy(),
+        measure=settings.measure,
+        ratio=settings.ratio,
+        threshold=threshold[0] if threshold else None,
+    )
+
+
+def faults(windower: Windower, names: Names) -> Iterator[tuple[str, type[CosignalWarning]]]:
+    """A warning for each cause of NaN so far."""
+    for counts, fault, category in (
+        (windower.missing, "missing samples (NaN, infinite or masked)", MissingDataWarning),
+        (windower.flat, "a flat signal", ConstantSignalWarning),
+    ):
+        by_channel = counts.reshape(-1, windower.shape[-1]).sum(axis=0)
+        found = [
+            f"channel {names[index] if names else index} in {count} window{'' if count == 1 else 's'}"
+            for index, count in enumerate(by_channel)
+            if count
+        ]
+        if found:
+            more = f" and {len(found) - 5} more channels" if len(found) > 5 else ""
+            yield f"synchrony is NaN for the pairs with {fault}: {', '.join(found[:5])}{more}", category
+
+
+def _pairs(labels: Iterable[Any], one_to_one: bool) -> tuple[Any, ...]:
+    return tuple(itertools.combinations(labels, 2) if one_to_one else itertools.permutations(labels, 2))
+
+
+def _tasks(windower: Windower, source: Source, measured: FloatArray) -> Iterator[tuple[Callable[[], None], int]]:
+    """Each task, with the number of windows that are done once it is, counting those of each batch entry."""
+    settings, channels = windower.settings, windower.shape[-1]
+    stretch = max(_SAMPLES_A_STRETCH // (math.prod(windower.shape) * settings.length), 1) * settings.step
+    group = max(_SAMPLES_A_TASK // (channels * settings.length), 1)
+    out = measured.reshape(len(measured), -1, *measured.shape[-2:])
+    hamming = np.hamming(settings.length) if measured.size else np.empty(0)
+    position = done = 0
+    while position < source.shape[-1]:
+        # The first window needs more than one step.
+        stop = min(position + max(stretch, settings.length - windower.samples), source.shape[-1])
+        windows = windower.push(source.read(position, stop))
+        windows = windows.reshape(-1, channels, *windows.shape[-2:])
+        position = stop
+        for index in range(0, len(windows), group):
+            some = windows[index : index + group]
+            yield partial(couple, some, settings, hamming, out[:, done : done + len(some)]), done + len(some)
+            done += len(some)
+
+
+def _in_order(tasks: Iterable[tuple[Callable[[], None], int]], workers: int) -> Iterator[int]:
+    """Run the tasks, and yield each one's number as it ends. Only a few wait at a time, which bounds the memory."""
+    if workers == 1:
+        for task, number in tasks:
+            task()
+            yield number
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(workers)
+    waiting: deque[tuple[Future[None], int]] = deque()
+    try:
+        for task, number in tasks:
+            waiting.append((pool.submit(task), number))
+            if len(waiting) > 3 * workers:
+                waiting[0][0].result()
+                yield waiting.popleft()[1]
+        for future, number in waiting:
+            future.result()
+            yield number
+    finally:
+        # After Ctrl-C, a task that is under way ends in the background.
+        pool.shutdown(wait=all(future.done() for future, _ in waiting), cancel_futures=True)

@@ -1,0 +1,59 @@
+"""Mean phase coherence between all pairs of channels."""
+
+import math
+
+import numpy as np
+
+from cosignal._arguments.health import NAN_POLICIES, require_finite
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, worker_count
+from cosignal._arguments.signals import as_channels
+from cosignal._core import synchrony
+from cosignal._types import FloatArray, NanPolicy, SignalLike
+
+
+def phase_coherence(
+    phases: SignalLike, *, axis: int = -1, nan_policy: NanPolicy = "raise", workers: int = 1
+) -> FloatArray:
+    """The mean phase coherence, or phase-locking value, of every pair of channels.
+
+    It is ``abs(mean(exp(1j * (a - b))))``: 1 where the phase difference holds steady, and near 0 where it wanders.
+
+    Parameters
+    ----------
+    phases : array_like, shape (..., channel, time)
+        Radians, wrapped or unwrapped, of any size. `instantaneous` gives them for narrow-band signals.
+    axis : int
+        The time axis.
+    nan_policy : {"raise", "propagate"}
+        Whether NaN or infinity is an error, or gives NaN in that channel's row and column.
+    workers : int
+        The number of threads, or -1 for all cores.
+
+    Returns
+    -------
+    ndarray, shape (..., channel, channel)
+        Symmetric, with ones on the diagonal.
+
+    Notes
+    -----
+    This is equation 5 of Shokouh-Alaei and Khalilzadeh. The phase difference keeps its sign, despite the bars in their
+    equation 4. A constant phase is a phase like any other. For n:m locking, multiply the unwrapped phases by n and m.
+
+    Examples
+    --------
+    >>> turns = 2 * np.pi * np.arange(100) / 100
+    >>> cs.phase_coherence([10 * turns, 10 * turns + 1, 11 * turns]).round(6)
+    array([[1., 1., 0.],
+           [1., 1., 0.],
+           [0., 0., 1.]])
+    """
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    angles = as_channels(phases, "phases", axis)
+    channels = angles.shape[-2]
+    # The sums behind one matrix take twice its room.
+    require_memory((math.prod(angles.shape[:-2]) + 2) * channels**2, f"the coherence of {channels} channels")
+    coherence = synchrony.phase_coherence(angles, worker_count(workers))
+    if nan_policy == "raise" and np.isnan(coherence.sum()):
+        require_finite(angles, "phases", axis)
+    return coherence

@@ -1,0 +1,98 @@
+"""The causal filters that come first. Their output is the same to the bit however the input is cut into chunks."""
+
+import numpy as np
+import scipy
+
+from cosignal._synchrony.settings import Settings
+from cosignal._types import BoolArray, FloatArray
+
+_LOW_PASS_HERTZ = 70.0
+_LOW_PASS_TAPS = 19
+_STOP_BAND_ORDER = 16
+_BAND_PASS_ORDER = 4  # of each skirt
+_LARGEST_SAMPLE = 1e290  # beyond this a filter's state could overflow, and never recover
+
+
+def is_present(x: FloatArray) -> BoolArray:
+    """Mark the samples that are not missing."""
+    return np.abs(x) < _LARGEST_SAMPLE
+
+
+class Filters:
+    """A low-pass, a mains stop band and, for the band-pass decomposition, a filter for each band.
+
+    The caller holds the state, a row for each channel: the offset, the low-pass's last inputs, and two values for each
+    second-order section. The offset is the first sample of the current unbroken run. Taking it away starts the filters
+    as if that value had always stood, so that no DC level rings.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        fs, mains, edges = settings.fs, settings.mains, settings.all_edges
+        cutoff = max(_LOW_PASS_HERTZ, float(edges.max()))
+        self._taps = scipy.signal.firwin(_LOW_PASS_TAPS, cutoff, fs=fs) if cutoff < fs / 2 else np.ones(1)
+        self._stop_band = np.empty((0, 6))
+        if mains is not None and mains + 1 < fs / 2:
+            stop = [mains - 1, mains + 1]
+            self._stop_band = scipy.signal.butter(_STOP_BAND_ORDER // 2, stop, "bandstop", fs=fs, output="sos")
+        self._band_passes = [_band_pass(*band, fs) for band in edges if settings.decomposition == "bandpass"]
+        self._window_length = settings.length
+        self.outputs = max(len(self._band_passes), 1)
+
+    def at_rest(self, rows: int) -> FloatArray:
+        """The state before any sample, or after a missing one."""
+        sections = len(self._stop_band) + sum(map(len, self._band_passes))
+        state = np.zeros((rows, len(self._taps) + 2 * sections))
+        state[:, 0] = np.nan
+        return state
+
+    def apply(self, x: FloatArray, state: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Filter (row, time) into (row, output, time), with NaN at missing samples. Also returns the next state."""
+        present = is_present(x)
+        broken = np.flatnonzero(~present.all(axis=1))
+        filtered, after = self._unbroken(np.where(present, x, 0.0) if broken.size else x, state)
+        for row in broken:
+            filtered[row] = np.nan
+            after[row] = self.at_rest(1)
+            starts, stops = np.flatnonzero(np.diff(present[row], prepend=False, append=False)).reshape(-1, 2).T
+            # No window fits in a short run between two gaps, and there may be very many of those.
+            useful = (starts == 0) | (stops == x.shape[1]) | (stops - starts >= self._window_length)
+            for start, stop in zip(starts[useful], stops[useful], strict=True):
+                before = state[[row]] if start == 0 else self.at_rest(1)
+                filtered[row, :, start:stop], end = self._unbroken(x[[row], start:stop], before)
+                if stop == x.shape[1]:
+                    after[row] = end
+        return filtered, after
+
+    def _unbroken(self, x: FloatArray, state: FloatArray) -> tuple[FloatArray, FloatArray]:
+        taps, length = len(self._taps), x.shape[1]
+        offset = np.where(np.isnan(state[:, :1]), x[:, :1], state[:, :1])
+        extended = np.concatenate([state[:, 1:taps], x - offset], axis=1)
+        # Unlike lfilter, this sums each output in one order, wherever the chunk began.
+        smooth = scipy.ndimage.convolve1d(extended, self._taps)[:, taps // 2 : taps // 2 + length]
+        after = [offset, extended[:, length:]]
+
+        def cascade(sections: FloatArray, signal: FloatArray) -> FloatArray:
+            if len(sections) == 0:
+                return signal
+            used = sum(each.shape[1] for each in after)
+            memory = state[:, used : used + 2 * len(sections)].reshape(len(x), -1, 2).swapaxes(0, 1)
+            output, memory = scipy.signal.sosfilt(sections, signal, zi=memory)
+            after.append(memory.swapaxes(0, 1).reshape(len(x), -1))
+            return output
+
+        clean = cascade(self._stop_band, smooth)
+        bands = [cascade(sections, clean) for sections in self._band_passes]
+        return np.stack(bands, axis=1) if bands else clean[:, None], np.concatenate(after, axis=1)
+
+
+def _band_pass(low: float, high: float, fs: float) -> FloatArray:
+    """Second-order sections. An edge at zero or at the Nyquist frequency needs no skirt."""
+    if low >= fs / 2:
+        return np.array([[0.0, 0, 0, 1, 0, 0]])
+    if low > 0 and high < fs / 2:
+        return scipy.signal.butter(_BAND_PASS_ORDER, [low, high], "bandpass", fs=fs, output="sos")
+    if low > 0:
+        return scipy.signal.butter(_BAND_PASS_ORDER, low, "highpass", fs=fs, output="sos")
+    if high < fs / 2:
+        return scipy.signal.butter(_BAND_PASS_ORDER, high, "lowpass", fs=fs, output="sos")
+    return np.empty((0, 6))

@@ -1,0 +1,196 @@
+"""The analytic signal, and the Hilbert–Huang split into bands."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy
+
+from cosignal._arguments.containers import optional_rate, required_rate
+from cosignal._arguments.health import NAN_POLICIES, require_finite, undefined_rows
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, integer, worker_count
+from cosignal._arguments.signals import as_signal, require_length
+from cosignal._core import synchrony
+from cosignal._results import brief_repr
+from cosignal._synchrony.bands import Bands, as_bands
+from cosignal._synchrony.modes import packed_modes
+from cosignal._types import FloatArray, NanPolicy, SignalLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instantaneous:
+    """The analytic signal in polar form. Each array has the shape of the input.
+
+    Attributes
+    ----------
+    phase : ndarray
+        Radians, from -pi to pi. A cosine starts at 0.
+    amplitude : ndarray
+        The envelope, in the signal's units.
+    frequency : ndarray
+        Hertz, or cycles a sample without `fs`.
+    """
+
+    phase: FloatArray
+    amplitude: FloatArray
+    frequency: FloatArray
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "phase", "amplitude", "frequency")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BandSignals:
+    """A signal split into frequency bands.
+
+    Attributes
+    ----------
+    values : ndarray, shape (..., band, time)
+        Zero wherever no mode lies in the band.
+    remainder : ndarray, shape (..., time)
+        The signal less all bands: its trend, and the modes while they lie in no band.
+    bands : tuple of str
+        The bands' names.
+    edges : ndarray, shape (band, 2)
+        Their edges in hertz, cut at the Nyquist frequency.
+    fs : float
+        The sampling rate.
+    """
+
+    values: FloatArray
+    remainder: FloatArray
+    bands: tuple[str, ...]
+    edges: FloatArray
+    fs: float
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "values", "remainder")[:-1] + f", bands={self.bands})"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw one signal above its bands and remainder, all on one scale."""
+        from cosignal._plots.synchrony import plot_bands
+
+        return plot_bands(self, ax)
+
+
+def instantaneous(
+    x: SignalLike, *, fs: float | None = None, axis: int = -1, nan_policy: NanPolicy = "raise", workers: int = 1
+) -> Instantaneous:
+    """Instantaneous phase, amplitude and frequency, from the Hilbert transform.
+
+    Parameters
+    ----------
+    x : array_like
+        Signals of at least two samples. Axes other than `axis` are a batch.
+    fs : float, optional
+        The sampling rate in hertz.
+    axis : int
+        The time axis.
+    nan_policy : {"raise", "propagate"}
+        Whether NaN or infinity is an error, or gives NaN for its signal.
+    workers : int
+        The number of threads, or -1 for all cores.
+
+    Returns
+    -------
+    Instantaneous
+        NaN, with a warning, for a constant signal.
+
+    Notes
+    -----
+    Phase and amplitude are the angle and magnitude of ``scipy.signal.hilbert(x)``, and frequency is the central
+    difference of the unwrapped phase. They describe an oscillation only if `x` is narrow-band and swings about zero, as
+    a mode from `emd` does: the mean is not removed. The transform is circular, so distrust a few cycles at each end.
+
+    Examples
+    --------
+    >>> t = np.arange(1000) / 250
+    >>> result = cs.instantaneous(3 * np.cos(2 * np.pi * 10 * t), fs=250)
+    >>> np.allclose(result.amplitude, 3), np.allclose(result.frequency, 10)
+    (True, True)
+    """
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    threads = worker_count(workers)
+    rate = optional_rate(fs, x=x)
+    signal = as_signal(x, "x", axis)
+    require_length(signal, "x", 2, "a frequency", axis)
+    require_memory(4 * signal.size, f"the analytic signal of x, of shape {signal.shape},")
+    phase, amplitude, frequency = synchrony.instantaneous(signal, quadrature(signal, threads), threads)
+    if np.isnan(phase[..., 0]).any():
+        undefined_rows(nan_policy, axis, "the phase", x=signal)
+    if rate is not None:
+        frequency *= rate
+    return Instantaneous(*(np.moveaxis(each, -1, axis) for each in (phase, amplitude, frequency)))
+
+
+def hilbert_huang(
+    x: SignalLike,
+    *,
+    fs: float | None = None,
+    bands: Bands = None,
+    sifts: int = 10,
+    axis: int = -1,
+    nan_policy: NanPolicy = "raise",
+    workers: int = 1,
+) -> BandSignals:
+    """Split a signal into bands: each is the sum, sample by sample, of the modes whose frequency lies in it.
+
+    Parameters
+    ----------
+    x : array_like
+        Signals of at least two samples. Axes other than `axis` are a batch.
+    fs : float
+        The sampling rate in hertz. Required, unless `x` carries its own.
+    bands : mapping or sequence, optional
+        As in `band_synchrony`. A band includes its low edge and not its high edge.
+    sifts : int
+        The sifts for each mode of `emd`.
+    axis : int
+        The time axis of `x`. The results have time last.
+    nan_policy : {"raise", "propagate"}
+        Whether NaN or infinity is an error, or gives NaN for its signal.
+    workers : int
+        The number of threads, or -1 for all cores.
+
+    Returns
+    -------
+    BandSignals
+
+    Examples
+    --------
+    >>> t = np.arange(4096) / 256
+    >>> split = cs.hilbert_huang(np.sin(2 * np.pi * 10 * t) + 2 * np.sin(2 * np.pi * 2 * t), fs=256)
+    >>> dict(zip(split.bands, split.values[:, 256:-256].max(axis=1).round(1).tolist()))
+    {'delta': 2.0, 'theta': 0.0, 'alpha': 1.0, 'beta': 0.0, 'gamma': 0.0}
+    """
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    rate = required_rate(fs, x=x)
+    names, edges = as_bands(bands, rate)
+    sifts = integer(sifts, "sifts", at_least=1)
+    signal = as_signal(x, "x", axis)
+    require_length(signal, "x", 2, "a frequency", axis)
+    require_memory(len(names) * signal.size, f"{len(names)} bands of x, of shape {signal.shape},")
+    missing = ~np.isfinite(signal).all(axis=-1)
+    if nan_policy == "raise":
+        require_finite(signal, "x", axis)
+    values = split_into_bands(signal, edges / rate, sifts, worker_count(workers))
+    values[missing] = np.nan
+    return BandSignals(values, signal - values.sum(axis=-2), names, edges, rate)
+
+
+def quadrature(x: FloatArray, workers: int = 1) -> FloatArray:
+    """The Hilbert transform of each row. Real FFTs do half the work of `scipy.signal.hilbert`."""
+    spectrum = scipy.fft.rfft(x, workers=workers)
+    with np.errstate(invalid="ignore"):
+        spectrum *= -1j  # the inverse drops what this leaves at zero and at the Nyquist frequency
+    return np.asarray(scipy.fft.irfft(spectrum, x.shape[-1], overwrite_x=True, workers=workers), dtype=np.float64)
+
+
+def split_into_bands(signal: FloatArray, edges: FloatArray, sifts: int, workers: int = 1) -> FloatArray:
+    """Shape (..., band, time), for edges in cycles a sample. A signal that is not finite gives zeros."""
+    modes, counts = packed_modes(signal, sifts, workers)
+    return synchrony.split_by_frequency(modes, quadrature(modes, workers), counts, edges, workers)

@@ -1,0 +1,169 @@
+"""Empirical mode decomposition."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from cosignal._arguments.containers import optional_rate
+from cosignal._arguments.health import NAN_POLICIES, require_finite
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, integer, worker_count
+from cosignal._arguments.signals import as_signal
+from cosignal._core import synchrony
+from cosignal._results import brief_repr, unwrap
+from cosignal._types import BoolArray, FloatArray, IntArray, NanPolicy, SignalLike
+from cosignal._warnings import ConvergenceWarning, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_MODES = 1000
+_SCRATCH_ROWS = 8  # what sifting one signal touches, in signal lengths
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition:
+    """A signal as intrinsic mode functions and a residue, which add up to it.
+
+    Attributes
+    ----------
+    imfs : ndarray, shape (..., mode, time)
+        Fastest first. In a batch, a signal with fewer modes than the others ends in rows of zeros.
+    residue : ndarray, shape (..., time)
+        What no longer oscillates, or all that `max_modes` left.
+    n_modes : int or ndarray
+        The number of modes of each signal.
+    sifts : ndarray, shape (..., mode)
+        The sifts that each mode took.
+    converged : bool or ndarray
+        False if a mode reached `max_sifts` without meeting Rilling's rule, or the default cap on modes was reached.
+    fs : float or None
+        The sampling rate, if known.
+    """
+
+    imfs: FloatArray
+    residue: FloatArray
+    n_modes: int | IntArray
+    sifts: IntArray
+    converged: bool | BoolArray
+    fs: float | None
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "imfs", "residue", "converged")
+
+    def __str__(self) -> str:
+        *batch, modes, length = self.imfs.shape
+        signals = f"{np.prod(batch)} signals of {length} samples in up to" if batch else f"{length} samples in"
+        ending = "" if np.all(self.converged) else ", not converged"
+        return f"{signals} {modes} mode{'' if modes == 1 else 's'} and a residue{ending}"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw one signal above its modes and residue, all on one scale."""
+        from cosignal._plots.synchrony import plot_modes
+
+        return plot_modes(self, ax)
+
+
+def emd(
+    x: SignalLike,
+    *,
+    sifts: int | Literal["rilling"] = 10,
+    max_sifts: int = 1000,
+    max_modes: int | None = None,
+    fs: float | None = None,
+    axis: int = -1,
+    nan_policy: NanPolicy = "raise",
+    workers: int = 1,
+) -> Decomposition:
+    """Empirical mode decomposition: peel off the fastest oscillation, again and again.
+
+    Parameters
+    ----------
+    x : array_like
+        Signals of any length. Axes other than `axis` are a batch.
+    sifts : int or "rilling"
+        The sifts for each mode. "rilling" sifts until, with envelopes U and L, ``abs(U + L) / abs(U - L)`` is below
+        0.05 on 95 % of samples and below 0.5 on all, and extrema and zero crossings differ by at most one.
+    max_sifts : int
+        The most sifts for a mode under Rilling's rule. A mode that reaches it gives a `ConvergenceWarning`.
+    max_modes : int, optional
+        Stop after this many modes. The default cap, about ``1.5 * log2(N) + 6``, warns if it is ever reached.
+    fs : float, optional
+        The sampling rate in hertz. Only the plot uses it.
+    axis : int
+        The time axis of `x`. The results have time last.
+    nan_policy : {"raise", "propagate"}
+        Whether NaN or infinity is an error, or gives NaN for its signal.
+    workers : int
+        The number of threads, or -1 for all cores. Each signal of a batch stays on one thread.
+
+    Returns
+    -------
+    Decomposition
+
+    Notes
+    -----
+    The envelopes are natural cubic splines, with two extrema of each kind mirrored about each end sample. A flat top is
+    one extremum, at its middle. Modes are taken until fewer than three extrema are left, so a constant, monotone or
+    very short signal is all residue. A step below 1e-12 of the signal's range counts as flat. No threshold is absolute,
+    so the modes do not depend on units.
+
+    Examples
+    --------
+    >>> t = np.arange(2000) / 1000
+    >>> fast, slow = np.sin(2 * np.pi * 50 * t), 2 * np.sin(2 * np.pi * 6 * t)
+    >>> result = cs.emd(fast + slow)
+    >>> bool(np.abs(result.imfs[0] - fast)[200:-200].max() < 0.02)
+    True
+    >>> np.allclose(result.imfs.sum(axis=0) + result.residue, fast + slow)
+    True
+    """
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    max_sifts = integer(max_sifts, "max_sifts", at_least=1)
+    if isinstance(sifts, str) and sifts != "rilling":
+        raise ValueError(f"sifts must be an integer or 'rilling', but is {sifts!r}")
+    rilling = isinstance(sifts, str)
+    limit = max_sifts if rilling else integer(sifts, "sifts", at_least=1)
+    rate = optional_rate(fs, x=x)
+    signal = as_signal(x, "x", axis)
+    length = signal.shape[-1]
+    cap = _mode_cap(length) if max_modes is None else min(integer(max_modes, "max_modes", at_least=1), _MOST_MODES)
+    _require_room(signal, min(cap, length.bit_length()))
+    modes, residue, counts, taken, outcomes = synchrony.emd(signal, limit, rilling, cap, worker_count(workers))
+
+    most = int(counts.max(initial=0))
+    imfs = modes[..., :most, :]
+    if signal.ndim > 1:
+        imfs[np.arange(most) >= counts[..., None]] = 0.0
+    if max_modes is not None:
+        outcomes &= ~np.uint8(synchrony.MODES_CAPPED)
+    if outcomes.any():
+        if nan_policy == "raise":
+            require_finite(signal, "x", axis)
+        imfs[outcomes == synchrony.NOT_FINITE] = np.nan
+        if (outcomes & synchrony.SIFTS_CAPPED).any():
+            warn(f"a mode still fails Rilling's rule after max_sifts={max_sifts} sifts", ConvergenceWarning)
+        if (outcomes & synchrony.MODES_CAPPED).any():
+            warn(f"the residue still oscillates after {cap} modes: raise max_modes, or sift less", ConvergenceWarning)
+    return Decomposition(imfs, residue, unwrap(counts), taken[..., :most], unwrap(outcomes == 0), rate)
+
+
+def packed_modes(signal: FloatArray, sifts: int, workers: int = 1) -> tuple[FloatArray, IntArray]:
+    """The modes of all signals as (mode, time), and how many each signal has. One that is not finite has none."""
+    cap = _mode_cap(signal.shape[-1])
+    _require_room(signal, 4 * signal.shape[-1].bit_length())  # with their spectra and Hilbert transforms
+    modes, _, counts, _, _ = synchrony.emd(signal, sifts, False, cap, workers)
+    if counts.size == 1:
+        return modes.reshape(cap, -1)[: counts.item()], counts
+    return modes[np.arange(cap) < counts[..., None]], counts
+
+
+def _mode_cap(length: int) -> int:
+    # Each mode is about an octave. Rows that go unused are never touched, so they take no memory.
+    return 3 * length.bit_length() // 2 + 5
+
+
+def _require_room(signal: FloatArray, copies: int) -> None:
+    needed = (copies + 1) * signal.size + _SCRATCH_ROWS * signal.shape[-1]
+    require_memory(needed, f"the modes of signals of shape {signal.shape}")

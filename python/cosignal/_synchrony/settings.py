@@ -1,0 +1,119 @@
+"""The checked options that `band_synchrony` and `SynchronyStream` share."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from cosignal._arguments.options import ArgumentTypeError, choice, integer, number, worker_count
+from cosignal._synchrony.bands import Bands, as_bands
+from cosignal._types import FloatArray
+
+Splitting: TypeAlias = Literal["hht", "bandpass"]
+Measure: TypeAlias = Literal["plv", "ciplv", "wpli"]
+
+MEASURES = {"plv": "PLV", "ciplv": "ciPLV", "wpli": "wPLI"}  # in the kernel's order, with their usual spelling
+_SHORTEST_WINDOW = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """Lengths are in samples, and frequencies in hertz."""
+
+    fs: float
+    length: int
+    step: int
+    decomposition: Splitting
+    measure: Measure
+    mains: float | None
+    bands: tuple[str, ...]
+    edges: FloatArray
+    ratio: tuple[int, int]
+    sifts: int
+    n_shifts: int
+    alpha: float
+    workers: int
+
+    @property
+    def margin(self) -> int:
+        """The samples dropped at each end of a window."""
+        return self.length // 10
+
+    @property
+    def one_to_one(self) -> bool:
+        """Whether both channels of a pair are taken in the same band."""
+        return self.ratio[0] == self.ratio[1]
+
+    @property
+    def all_edges(self) -> FloatArray:
+        """The bands of a pair's first channel, and then, for n:m locking, those of its second."""
+        if self.one_to_one:
+            return self.edges
+        return np.concatenate([self.edges, np.minimum(self.edges * self.ratio[0] / self.ratio[1], self.fs / 2)])
+
+    @property
+    def rank(self) -> int:
+        """The threshold's place among the shifted values, counted from the largest."""
+        return math.floor(self.alpha * (self.n_shifts + 1) * (1 + 1e-12))
+
+    def pair_count(self, channels: int) -> int:
+        """The number of pairs. n:m locking has a direction, so it takes both orders."""
+        return channels * (channels - 1) // (2 if self.one_to_one else 1)
+
+    def window_count(self, samples: int) -> int:
+        """The number of windows that end within so many samples."""
+        return max((samples - self.length) // self.step + 1, 0)
+
+
+def check_settings(
+    fs: float,
+    window: float,
+    overlap: float,
+    decomposition: Splitting,
+    measure: Measure,
+    mains: float | None,
+    bands: Bands,
+    ratio: tuple[int, int],
+    sifts: int,
+    n_shifts: int,
+    alpha: float,
+    workers: int,
+) -> Settings:
+    """Check every option, before any sample is read."""
+    length = round(min(number(window, "window", above=0) * fs, 2**62))
+    if length < _SHORTEST_WINDOW:
+        raise ValueError(
+            f"window must hold at least {_SHORTEST_WINDOW} samples, but {window} s at fs={fs:g} is {length}"
+        )
+    n, m = _as_ratio(ratio)
+    if choice(measure, "measure", MEASURES) != "plv" and n != m:
+        raise ValueError(f"measure must be 'plv' for ratio={n, m}, where zero lag has no meaning, but is {measure!r}")
+    names, edges = as_bands(bands, fs, n / m)
+    settings = Settings(
+        fs=fs,
+        length=length,
+        step=max(round(length * (1 - number(overlap, "overlap", at_least=0, below=1))), 1),
+        decomposition=choice(decomposition, "decomposition", ("hht", "bandpass")),
+        measure=measure,
+        mains=None if mains is None else number(mains, "mains, unless it is None,", above=1),
+        bands=names,
+        edges=edges,
+        ratio=(n, m),
+        sifts=integer(sifts, "sifts", at_least=1),
+        n_shifts=integer(n_shifts, "n_shifts", at_most=length - 2 * (length // 10) - 1),
+        alpha=number(alpha, "alpha", at_least=1e-12, at_most=0.5),
+        workers=worker_count(workers),
+    )
+    if settings.n_shifts and settings.rank == 0:
+        needed = math.ceil((1 - 1e-12) / alpha) - 1
+        raise ValueError(f"n_shifts must be at least {needed} to test at alpha={alpha:g}, but is {n_shifts}")
+    return settings
+
+
+def _as_ratio(ratio: Any) -> tuple[int, int]:
+    try:
+        n, m = ratio
+    except (TypeError, ValueError):
+        raise ArgumentTypeError(f"ratio must be a pair of integers (n, m), but is {ratio!r}") from None
+    return integer(n, "ratio[0]", at_least=1, at_most=1000), integer(m, "ratio[1]", at_least=1, at_most=1000)

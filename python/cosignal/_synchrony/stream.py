@@ -1,0 +1,124 @@
+"""Band synchrony of samples as they arrive."""
+
+import copy
+import threading
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cosignal._arguments.containers import channel_names, optional_rate
+from cosignal._arguments.options import integer, number
+from cosignal._arguments.source import Source, as_source
+from cosignal._synchrony import chain
+from cosignal._synchrony.bands import Bands
+from cosignal._synchrony.result import BandSynchrony
+from cosignal._synchrony.settings import Measure, Splitting, check_settings
+from cosignal._synchrony.windows import Windower
+from cosignal._types import FloatArray, SignalLike
+from cosignal._warnings import CosignalWarning, warn
+
+
+class SynchronyStream:
+    """`band_synchrony` for samples that arrive in chunks. Chunks of any size give the same values as one call.
+
+    The options are those of `band_synchrony`. The first chunk settles the channels. Each kind of warning is given once
+    in a stream's life. A stream pickles, and an `update` that fails or is interrupted leaves it as it was.
+
+    Examples
+    --------
+    >>> eeg = cs.simulate.shared_rhythm(20.0, duration=30, rng=0)
+    >>> stream = cs.SynchronyStream(fs=256)
+    >>> [stream.update(chunk).times.round(1).tolist() for chunk in np.split(eeg, 3, axis=1)]
+    [[], [16.0], [28.8]]
+    """
+
+    def __init__(
+        self,
+        *,
+        fs: float,
+        window: float = 16.0,
+        overlap: float = 0.2,
+        decomposition: Splitting = "hht",
+        measure: Measure = "plv",
+        mains: float | None = 50.0,
+        bands: Bands = None,
+        ratio: tuple[int, int] = (1, 1),
+        sifts: int = 10,
+        n_shifts: int = 0,
+        alpha: float = 0.05,
+        axis: int = -1,
+        workers: int = 1,
+    ) -> None:
+        rate = number(fs, "fs", above=0)
+        self._settings = check_settings(
+            rate, window, overlap, decomposition, measure, mains, bands, ratio, sifts, n_shifts, alpha, workers
+        )
+        self._axis = integer(axis, "axis", at_least=-64, at_most=64)
+        self._windower: Windower | None = None
+        self._names: chain.Names = None
+        self._nothing: BandSynchrony | None = None  # the result with no windows
+        # Small chunks wait here, unfiltered, until they complete a window.
+        self._waiting: list[FloatArray] = []
+        self._samples = 0
+        self._warned: frozenset[type[CosignalWarning]] = frozenset()
+        self._lock = threading.RLock()
+
+    def update(self, chunk: SignalLike) -> BandSynchrony:
+        """Take the next samples, of shape (..., channel, time), and return the windows that they complete, if any."""
+        optional_rate(self._settings.fs, chunk=chunk)
+        source = as_source(chunk, "chunk", self._axis)
+        length = source.shape[-1]
+        with self._lock:
+            names = self._agreed_names(source, channel_names(chunk))
+            count = self._settings.window_count
+            if self._nothing is not None and count(self._samples + length) == count(self._samples):
+                if length:
+                    self._waiting.append(source.read(0, length).copy())
+                    self._samples += length
+                return self._nothing
+
+            windower = copy.copy(self._windower) or chain.start(self._settings, source.shape, "chunk")
+            if self._waiting:
+                windower.push(np.concatenate(self._waiting, axis=-1))
+            result = chain.run(windower, source, names)
+            faults = list(chain.faults(windower, names))
+            for message, category in faults:
+                if category not in self._warned:
+                    warn(message, category)
+            self.__dict__.update(
+                _windower=windower,
+                _names=names,
+                _nothing=self._nothing or _without_windows(result),
+                _waiting=[],
+                _samples=windower.samples,
+                _warned=frozenset(category for _, category in faults),
+            )
+            return result
+
+    def _agreed_names(self, source: Source, names: chain.Names) -> chain.Names:
+        if self._windower is None:
+            return names
+        if source.shape[:-1] != self._windower.shape:
+            expected = ", ".join(map(str, self._windower.shape))
+            raise ValueError(f"chunk must have shape ({expected}, time), as the first had, but has {source.shape}")
+        if names and self._names and names != self._names:
+            raise ValueError(f"chunk must have the channels {self._names}, as the first had, but has {names}")
+        return self._names
+
+    def __repr__(self) -> str:
+        settings = self._settings
+        return f"SynchronyStream(fs={settings.fs:g}, measure={settings.measure!r}, samples={self._samples})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            return {**self.__dict__, "_waiting": list(self._waiting), "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _lock=threading.RLock())
+
+
+def _without_windows(result: BandSynchrony) -> BandSynchrony:
+    empty = result.values[..., :0, :, :].copy()
+    threshold = None if result.threshold is None else empty
+    return replace(result, times=np.empty(0), values=empty, edges=result.edges.copy(), threshold=threshold)
