@@ -6,7 +6,7 @@
 #include "cosignal/summary.hpp"
 
 #if defined(__GNUC__)
-#define COSIGNAL_UNROLL _Pragma("GCC unroll 4")
+#define COSIGNAL_UNROLL _Pragma("GCC unroll 16")
 #else
 #define COSIGNAL_UNROLL
 #endif

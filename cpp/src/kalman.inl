@@ -82,30 +82,65 @@ struct Factors {
   bool coarse;  // whether R was lost in the rounding of h' P h
 };
 
+// The sums of kWidth vectors, in the lanes of one, for far less than a sum of each.
+COSIGNAL_INLINE Vec sums_of(const Vec* v) {
+#if COSIGNAL_WIDTH == 8
+  Vec pairs[4];
+  for (std::size_t i = 0; i < 4; ++i) {
+    pairs[i] = __builtin_shufflevector(v[2 * i], v[2 * i + 1], 0, 8, 2, 10, 4, 12, 6, 14) +
+               __builtin_shufflevector(v[2 * i], v[2 * i + 1], 1, 9, 3, 11, 5, 13, 7, 15);
+  }
+  for (const std::size_t i : {0U, 1U, 2U}) {
+    const Vec a = pairs[2 * (i % 2)];
+    const Vec b = pairs[2 * (i % 2) + 1];
+    pairs[i] = __builtin_shufflevector(a, b, 0, 1, 4, 5, 8, 9, 12, 13) +
+               __builtin_shufflevector(a, b, 2, 3, 6, 7, 10, 11, 14, 15);
+  }
+  return pairs[2];
+#elif COSIGNAL_WIDTH == 4
+  const Vec a = _mm256_hadd_pd(v[0], v[1]);
+  const Vec b = _mm256_hadd_pd(v[2], v[3]);
+  return __builtin_shufflevector(a, b, 0, 1, 4, 5) + __builtin_shufflevector(a, b, 2, 3, 6, 7);
+#elif COSIGNAL_WIDTH == 2
+  return Vec{sum(v[0]), sum(v[1])};
+#else
+  return v[0];
+#endif
+}
+
 // `rounding` bounds the error in P, so that rounding * h'h bounds the error in h' P h.
 COSIGNAL_INLINE Factors factor(const KalmanArrays& arrays, const double* past, double measurement_noise,
                                double rounding) {
-  Vec squares{};
-  Vec predictions[kBlock] = {};
-  Vec products[kBlock][kBlock] = {};
+  // In turn for each step k: the prediction, and h[k]' gains[j] for j <= k. Then h[0]' h[0].
+  constexpr std::size_t kSums = kBlock * kBlock;
+  Vec products[kSums];
+  COSIGNAL_UNROLL
+  for (Vec& each : products) each = Vec{};
   for (std::size_t row = 0; row < arrays.order; row += kWidth) {
-    squares += load(arrays.in_order + row) * load(past + row) * load(past + row);
+    Vec* product = products;
+    COSIGNAL_UNROLL
     for (std::size_t k = 0; k < kBlock; ++k) {
       const Vec h = load(past + k + row);
-      predictions[k] += h * load(arrays.coefficients + row);
-      for (std::size_t j = 0; j <= k; ++j) products[k][j] += h * load(arrays.gains + j * arrays.stride + row);
+      *product++ += h * load(arrays.coefficients + row);
+      for (std::size_t j = 0; j <= k; ++j) *product++ += h * load(arrays.gains + j * arrays.stride + row);
     }
+    *product += load(arrays.in_order + row) * load(past + row) * load(past + row);
   }
+  double sums[kSums];
+  COSIGNAL_UNROLL
+  for (std::size_t i = 0; i < kSums; i += kWidth) store(sums + i, sums_of(products + i));
+
   Factors f;
-  double energy = sum(squares);
+  const double* next = sums;
+  double energy = sums[kBlock * (kBlock + 3) / 2];
   COSIGNAL_UNROLL
   for (std::size_t k = 0; k < kBlock; ++k) {
     double shared[kBlock];
     const double sample = past[arrays.order + k];
-    double innovation = sample - sum(predictions[k]);
+    double innovation = sample - *next++;
     COSIGNAL_UNROLL
     for (std::size_t j = 0; j <= k; ++j) {
-      shared[j] = sum(products[k][j]);
+      shared[j] = *next++;
       for (std::size_t i = 0; i < j; ++i) shared[j] -= shared[i] * f.lower[j][i];
       if (j == k) break;
       f.lower[k][j] = shared[j] * f.inverses[j];
@@ -144,15 +179,23 @@ COSIGNAL_INLINE void correct(const KalmanArrays& arrays, const Factors& f, std::
   }
 }
 
+double trace(const KalmanArrays& arrays) {
+  double total = 0.0;
+  for (std::size_t i = 0; i < arrays.order; ++i) total += arrays.covariance[i * (arrays.stride + 1)];
+  return total;
+}
+
 // Takes `count` samples, which follow `order` earlier ones at `past`. Up to kSlack finite values beyond them are read
 // and results are written for whole blocks. After a part of a block, only the coefficients are of use.
 void run_recursion(KalmanArrays arrays, KalmanModel model, const double* past, std::size_t count, double* innovations,
                    double* variances) {
   const std::size_t diagonal = arrays.stride + 1;
+  // Nearly always, rounding cannot reach R anywhere in the stretch, and its size need not be followed.
+  const double ceiling = trace(arrays) + static_cast<double>(count * arrays.order) * model.process_noise;
+  const bool fine = 2 * kRounding * ceiling * dot(past, past, arrays.order + count) < model.measurement_noise;
   for (std::size_t t = 0; t < count; t += kBlock) {
     for_each_tile(arrays.order, Project{arrays, past + t, model.process_noise});
-    double rounding = 0.0;
-    for (std::size_t i = 0; i < arrays.order; ++i) rounding += kRounding * arrays.covariance[i * diagonal];
+    const double rounding = fine ? 0.0 : kRounding * trace(arrays);
     const Factors f = factor(arrays, past + t, model.measurement_noise, rounding);
     correct(arrays, f, count - t);
     for (std::size_t k = 0; k < kBlock; ++k) {
