@@ -1,0 +1,51 @@
+// Searches among neighbouring values.
+
+#if COSIGNAL_WIDTH == 8
+COSIGNAL_INLINE unsigned lanes_above(Vec a, Vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ); }
+#elif COSIGNAL_WIDTH == 4
+COSIGNAL_INLINE unsigned lanes_above(Vec a, Vec b) {
+  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)));
+}
+#else
+COSIGNAL_INLINE unsigned lanes_above(Vec a, Vec b) {
+  unsigned lanes = 0;
+  for (std::size_t k = 0; k < kWidth; ++k) lanes |= static_cast<unsigned>(lane(a, k) > lane(b, k)) << k;
+  return lanes;
+}
+#endif
+
+// The first i >= from with x[i] > x[i + 1], or n.
+inline std::size_t next_descent(const double* x, std::size_t from, std::size_t n) {
+  for (; from + kWidth < n; from += kWidth) {
+    const unsigned found = lanes_above(load(x + from), load(x + from + 1));
+    if (found != 0) return from + static_cast<std::size_t>(std::countr_zero(found));
+  }
+  for (; from + 1 < n; ++from) {
+    if (x[from] > x[from + 1]) return from;
+  }
+  return n;
+}
+
+// The first i >= from with sorted[i] == sorted[i + 1], or n.
+inline std::size_t next_tie(const double* sorted, std::size_t from, std::size_t n) {
+  for (; from + kWidth < n; from += kWidth) {
+    const auto rises =
+        static_cast<std::size_t>(std::countr_one(lanes_above(load(sorted + from + 1), load(sorted + from))));
+    if (rises != kWidth) return from + rises;
+  }
+  for (; from + 1 < n; ++from) {
+    if (sorted[from] == sorted[from + 1]) return from;
+  }
+  return n;
+}
+
+// The first i > from with sorted[i] > sorted[from], or n.
+inline std::size_t end_of_tie(const double* sorted, std::size_t from, std::size_t n) {
+  const double value = sorted[from++];
+  for (; from + kWidth <= n; from += kWidth) {
+    const unsigned found = lanes_above(load(sorted + from), broadcast(value));
+    if (found != 0) return from + static_cast<std::size_t>(std::countr_zero(found));
+  }
+  while (from < n && sorted[from] == value) ++from;
+  return from;
+}

@@ -1,0 +1,130 @@
+// A bitonic sorting network for 32-bit keys, laid out as rows of one vector each.
+// The sorted order runs down the first column, then down the second, so that most comparisons are between whole rows.
+
+#if COSIGNAL_WIDTH == 1
+using Keys = std::int32_t;
+#else
+using Keys = std::int32_t __attribute__((vector_size(8 * COSIGNAL_WIDTH), may_alias));
+#endif
+
+inline constexpr std::size_t kColumns = sizeof(Keys) / sizeof(std::int32_t);
+inline constexpr std::size_t kFewestRows = 8;
+
+COSIGNAL_INLINE void put_in_order(Keys& a, Keys& b) {
+  const Keys low = a < b ? a : b;
+#if COSIGNAL_WIDTH == 8
+  b = a ^ b ^ low;  // one instruction, and on a port that the minimum leaves free
+#else
+  b = a < b ? b : a;
+#endif
+  a = low;
+}
+
+// Sorts kRows rows that are bitonic in each column.
+template <std::size_t kRows>
+COSIGNAL_INLINE void clean_registers(Keys* row) {
+  if constexpr (kRows > 1) {
+    for (std::size_t i = 0; i < kRows / 2; ++i) put_in_order(row[i], row[i + kRows / 2]);
+    clean_registers<kRows / 2>(row);
+    clean_registers<kRows / 2>(row + kRows / 2);
+  }
+}
+
+// Batcher's odd-even network.
+COSIGNAL_INLINE void sort_eight(Keys* row) {
+  for (std::size_t i = 0; i < 8; i += 2) put_in_order(row[i], row[i + 1]);
+  for (std::size_t i = 0; i < 8; i += 4) {
+    put_in_order(row[i], row[i + 2]);
+    put_in_order(row[i + 1], row[i + 3]);
+    put_in_order(row[i + 1], row[i + 2]);
+  }
+  for (std::size_t i = 0; i < 4; ++i) put_in_order(row[i], row[i + 4]);
+  for (std::size_t i = 2; i < 4; ++i) put_in_order(row[i], row[i + 2]);
+  for (std::size_t i = 1; i < 7; i += 2) put_in_order(row[i], row[i + 1]);
+}
+
+// Splits each bitonic run of `run` rows into kWays bitonic runs, in one trip through the registers.
+template <std::size_t kWays>
+void split_runs(Keys* rows, std::size_t count, std::size_t run) {
+  const std::size_t stride = run / kWays;
+  for (Keys* first = rows; first != rows + count; first += run) {
+    for (Keys* at = first; at != first + stride; ++at) {
+      Keys row[kWays];
+      for (std::size_t k = 0; k < kWays; ++k) row[k] = at[k * stride];
+      clean_registers<kWays>(row);
+      for (std::size_t k = 0; k < kWays; ++k) at[k * stride] = row[k];
+    }
+  }
+}
+
+// Sorts each bitonic run of `run` rows.
+void clean_runs(Keys* rows, std::size_t count, std::size_t run) {
+  for (; run >= 8; run /= 8) split_runs<8>(rows, count, run);
+  if (run == 4) split_runs<4>(rows, count, run);
+  if (run == 2) split_runs<2>(rows, count, run);
+}
+
+void sort_columns(Keys* rows, std::size_t count) {
+  for (Keys* first = rows; first != rows + count; first += 8) {
+    Keys row[8];
+    for (std::size_t k = 0; k < 8; ++k) row[k] = first[k];
+    sort_eight(row);
+    for (std::size_t k = 0; k < 8; ++k) first[k] = row[k];
+  }
+  for (std::size_t run = 16; run <= count; run *= 2) {
+    for (Keys* first = rows; first != rows + count; first += run) {
+      for (std::size_t i = 0; i < run / 2; ++i) put_in_order(first[i], first[run - 1 - i]);
+    }
+    clean_runs(rows, count, run / 2);
+  }
+}
+
+#if COSIGNAL_WIDTH > 1
+using Columns = std::make_index_sequence<kColumns>;
+
+template <std::size_t kFlipped, std::size_t... kColumn>
+COSIGNAL_INLINE Keys swap_columns(Keys row, std::index_sequence<kColumn...>) {
+  return __builtin_shufflevector(row, row, (kColumn ^ kFlipped)...);
+}
+
+// `high` in the columns whose number has kBit set, and `low` in the others.
+template <std::size_t kBit, std::size_t... kColumn>
+COSIGNAL_INLINE Keys blend(Keys low, Keys high, std::index_sequence<kColumn...>) {
+  return __builtin_shufflevector(low, high, ((kColumn & kBit) == 0 ? kColumn : kColumn + kColumns)...);
+}
+
+// Compares columns kDistance apart, then half as far, and so on.
+template <std::size_t kDistance>
+COSIGNAL_INLINE Keys clean_row(Keys row) {
+  if constexpr (kDistance == 0) {
+    return row;
+  } else {
+    Keys high = swap_columns<kDistance>(row, Columns{});
+    put_in_order(row, high);
+    return clean_row<kDistance / 2>(blend<kDistance>(row, high, Columns{}));
+  }
+}
+
+// Merges sorted runs of kRun / 2 columns in pairs, and goes on until one run is left.
+template <std::size_t kRun>
+void merge_columns(Keys* rows, std::size_t count) {
+  for (std::size_t i = 0; i < count / 2; ++i) {
+    Keys low = rows[i];
+    Keys high = swap_columns<kRun - 1>(rows[count - 1 - i], Columns{});
+    put_in_order(low, high);
+    rows[i] = clean_row<kRun / 4>(blend<kRun / 2>(low, high, Columns{}));
+    rows[count - 1 - i] = clean_row<kRun / 4>(swap_columns<kRun - 1>(blend<kRun / 2>(high, low, Columns{}), Columns{}));
+  }
+  clean_runs(rows, count, count);
+  if constexpr (kRun < kColumns) merge_columns<2 * kRun>(rows, count);
+}
+#endif
+
+// `keys` starts on a cache line. `count` is a power of two, and at least kFewestRows.
+void sort_keys(std::int32_t* keys, std::size_t count) {
+  Keys* rows = reinterpret_cast<Keys*>(keys);
+  sort_columns(rows, count);
+#if COSIGNAL_WIDTH > 1
+  merge_columns<2>(rows, count);
+#endif
+}

@@ -1,0 +1,109 @@
+#include "cosignal/sort.hpp"
+
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "association/buffer.hpp"
+#include "association/grid.hpp"
+
+namespace cosignal {
+namespace {
+
+using association::Grid;
+using association::in_pieces;
+
+constexpr std::size_t kFewValues = 12;     // up to this, insertion is fastest
+constexpr std::size_t kBlock = 4096;       // the most that one network sorts
+constexpr std::size_t kBucket = 2048;      // the size of bucket to aim at
+constexpr std::size_t kMostBuckets = 512;  // full ones; more would write to more places than the cache holds
+constexpr int kFittedDepths = 4;
+
+// Values to sort. Without `indices`, each one's index is its place.
+struct Source {
+  const double* values;
+  const std::uint32_t* indices;
+
+  [[nodiscard]] std::uint32_t index(std::size_t i) const {
+    return indices == nullptr ? static_cast<std::uint32_t>(i) : indices[i];
+  }
+};
+
+// A stretch of the result. Without `indices`, only values are sorted.
+struct Part {
+  double* values;
+  std::uint32_t* indices;
+  std::size_t size;
+
+  [[nodiscard]] Part slice(std::size_t begin, std::size_t end) const {
+    return {values + begin, indices == nullptr ? nullptr : indices + begin, end - begin};
+  }
+
+  // A source that has indices is this part itself.
+  void copy(Source from) const {
+    if (from.values != values) std::copy_n(from.values, size, values);
+    if (indices != nullptr && from.indices == nullptr) std::iota(indices, indices + size, 0U);
+  }
+};
+
+void insertion_sort(Part part) {
+  for (std::size_t i = 1; i < part.size; ++i) {
+    for (std::size_t k = i; k > 0 && part.values[k - 1] > part.values[k]; --k) {
+      std::swap(part.values[k - 1], part.values[k]);
+      if (part.indices != nullptr) std::swap(part.indices[k - 1], part.indices[k]);
+    }
+  }
+}
+
+}  // namespace
+
+// Each step is done with all of this before it sorts its parts.
+struct Sorter::Scratch {
+  association::Buffer<std::int32_t> keys;
+  association::Buffer<std::uint16_t> cells;
+  association::Buffer<std::uint32_t> counts;
+  association::Buffer<double> values;
+  association::Buffer<std::uint32_t> indices;
+};
+
+namespace {
+
+Source set_aside(Source from, std::size_t n, Sorter::Scratch& scratch) {
+  return {scratch.values.copy(from.values, n),
+          from.indices == nullptr ? nullptr : scratch.indices.copy(from.indices, n)};
+}
+
+}  // namespace
+}  // namespace cosignal
+
+#define COSIGNAL_KERNEL "association/sort.inl"
+#include "simd/each_target.hpp"
+
+namespace cosignal {
+namespace {
+
+Range sort_into(std::span<const double> x, Part to, Sorter::Scratch& scratch) {
+  require(to.size == x.size(), "the sorted values must be as many as x has");
+  require(x.size() <= kLongestSort, "a signal to be sorted must have fewer than 2^31 samples");
+  const Range range = range_of(x);
+  COSIGNAL_SELECT(sort_in_range)({x.data(), nullptr}, to, range, 0, scratch);
+  return range;
+}
+
+}  // namespace
+
+Sorter::Sorter() : scratch_(std::make_unique<Scratch>()) {}
+Sorter::Sorter(Sorter&&) noexcept = default;
+Sorter& Sorter::operator=(Sorter&&) noexcept = default;
+Sorter::~Sorter() = default;
+
+Range Sorter::sort(std::span<const double> x, std::span<double> sorted) {
+  return sort_into(x, {sorted.data(), nullptr, sorted.size()}, *scratch_);
+}
+
+Range Sorter::argsort(std::span<const double> x, std::span<double> sorted, std::span<std::uint32_t> order) {
+  require(order.size() == x.size(), "the order must be as long as x");
+  return sort_into(x, {sorted.data(), order.data(), sorted.size()}, *scratch_);
+}
+
+}  // namespace cosignal
