@@ -1,3 +1,6 @@
 """How strongly are two signals associated?"""
 
-__all__: list[str] = []
+from cosignal._association.coefficients import correlation, correlation_matrix
+from cosignal._association.scan import CrossCorrelation, cross_correlation
+
+__all__ = ["CrossCorrelation", "correlation", "correlation_matrix", "cross_correlation"]

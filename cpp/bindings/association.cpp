@@ -1,0 +1,95 @@
+#include "cosignal/association.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string>
+#include <string_view>
+
+#include "binding.hpp"
+
+namespace cosignal::binding {
+namespace {
+
+// In the order of the enumerations.
+constexpr std::array<std::string_view, 6> kMethods{"order",    "order_symmetric", "pearson",
+                                                   "spearman", "kendall",         "biased"};
+constexpr std::array<std::string_view, 3> kPeaks{"absolute", "positive", "negative"};
+
+template <class Enumeration>
+Enumeration named(std::span<const std::string_view> names, std::string_view name) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) throw py::value_error("there is no option '" + std::string(name) + "'");
+  return static_cast<Enumeration>(found - names.begin());
+}
+
+py::array correlate(const py::array& x, const py::array& y, std::string_view method, bool omit, std::size_t workers) {
+  const Input x_rows = input(x, "x");
+  const Input y_rows = input(y, "y");
+  const auto coefficient = named<Coefficient>(kMethods, method);
+  py::array_t<double> result(batch_shape(x));
+  const auto out = elements(result);
+  without_gil(workers, [&](const Execution& execution) {
+    correlation(x_rows, y_rows, coefficient, omit ? Missing::kOmit : Missing::kPropagate, out, execution);
+  });
+  return result;
+}
+
+py::array correlate_channels(const py::array& signals, std::string_view method, std::size_t workers) {
+  const Input rows = input(signals, "signals");
+  const auto coefficient = named<Coefficient>(kMethods, method);
+  if (signals.ndim() < 2) throw py::value_error("signals must have a channel axis");
+  const auto channels = static_cast<std::size_t>(signals.shape(signals.ndim() - 2));
+  py::array_t<double> result(batch_shape(signals, {channels}));
+  const auto out = elements(result);
+  without_gil(workers,
+              [&](const Execution& execution) { correlation_matrix(rows, channels, coefficient, out, execution); });
+  return result;
+}
+
+py::array scan(const py::array& x, const py::array& y, std::size_t max_lag, std::string_view method,
+               std::size_t workers) {
+  const Input x_rows = input(x, "x");
+  const Input y_rows = input(y, "y");
+  const auto coefficient = named<Coefficient>(kMethods, method);
+  if (max_lag >= x_rows.length()) throw py::value_error("max_lag must be below the length of x");
+  py::array_t<double> result(batch_shape(x, {2 * max_lag + 1}));
+  const Output out = output(result);
+  without_gil(workers,
+              [&](const Execution& execution) { cross_correlation(x_rows, y_rows, coefficient, out, execution); });
+  return result;
+}
+
+// The peak's lag, its value and the mean delay, along a new first axis; and whether any value is NaN.
+py::tuple summarize(const py::array& values, std::string_view peak) {
+  const Input rows = input(values, "values");
+  const auto kind = named<Peak>(kPeaks, peak);
+  Shape shape = batch_shape(values);
+  shape.insert(shape.begin(), 3);
+  py::array_t<double> result(shape);
+  const Output out(result.mutable_data(), 3, rows.count());
+  const bool undefined =
+      without_gil(1, [&](const Execution& execution) { return summarize_scans(rows, kind, out, execution); });
+  return py::make_tuple(result, undefined);
+}
+
+template <void (*kScore)(const Input&, const Output&, const Execution&)>
+py::array score(const py::array& x, std::size_t workers) {
+  const Input rows = input(x, "x");
+  py::array_t<double> result(batch_shape(x, {rows.length()}));
+  const Output out = output(result);
+  without_gil(workers, [&](const Execution& execution) { kScore(rows, out, execution); });
+  return result;
+}
+
+const Topic kTopic("association", [](py::module_& topic) {
+  topic.def("correlation", &correlate, "x"_a, "y"_a, "method"_a, "omit"_a, "workers"_a);
+  topic.def("correlation_matrix", &correlate_channels, "signals"_a, "method"_a, "workers"_a);
+  topic.def("cross_correlation", &scan, "x"_a, "y"_a, "max_lag"_a, "method"_a, "workers"_a);
+  topic.def("summarize_scans", &summarize, "values"_a, "peak"_a);
+  topic.def("order_weights", &score<order_weights>, "x"_a, "workers"_a);
+  topic.def("mid_ranks", &score<mid_ranks>, "x"_a, "workers"_a);
+});
+
+}  // namespace
+}  // namespace cosignal::binding

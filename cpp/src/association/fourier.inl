@@ -1,0 +1,130 @@
+// A power-of-two Fourier transform for correlations alone: the spectrum's order is scrambled, and the inverse undoes
+// it. roots[half + j] is exp(-i pi j / half), for each power of two `half` and each j below it.
+
+struct Pack {
+  Vec re;
+  Vec im;
+};
+
+COSIGNAL_INLINE Pack load_pack(Complex from, std::size_t i) { return {load(from.re + i), load(from.im + i)}; }
+
+COSIGNAL_INLINE void store_pack(Complex to, std::size_t i, const Pack& z) {
+  store(to.re + i, z.re);
+  store(to.im + i, z.im);
+}
+
+COSIGNAL_INLINE Pack times(const Pack& a, const Pack& b) {
+  return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+COSIGNAL_INLINE Pack times_conjugate(const Pack& a, const Pack& b) {
+  return {a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im};
+}
+
+COSIGNAL_INLINE void sum_and_difference(Pack& a, Pack& b) {
+  const Pack difference{a.re - b.re, a.im - b.im};
+  a = {a.re + b.re, a.im + b.im};
+  b = difference;
+}
+
+template <bool kInverse>
+COSIGNAL_INLINE void butterfly(Pack& a, Pack& b, const Pack& root) {
+  if constexpr (kInverse) b = times_conjugate(b, root);
+  sum_and_difference(a, b);
+  if constexpr (!kInverse) b = times(b, root);
+}
+
+// The two outermost stages of a transform, in one trip through the registers.
+template <bool kInverse>
+void two_stages(Complex z, std::size_t size, Complex roots) {
+  const std::size_t quarter = size / 4;
+  for (std::size_t j = 0; j < quarter; j += kWidth) {
+    Pack part[4];
+    for (std::size_t k = 0; k < 4; ++k) part[k] = load_pack(z, j + k * quarter);
+    const Pack inner = load_pack(roots, quarter + j);
+    const Pack outer = load_pack(roots, 2 * quarter + j);
+    const Pack turned{outer.im, -outer.re};
+    for (const bool outermost : {!kInverse, kInverse}) {
+      butterfly<kInverse>(part[0], part[outermost ? 2 : 1], outermost ? outer : inner);
+      butterfly<kInverse>(part[outermost ? 1 : 2], part[3], outermost ? turned : inner);
+    }
+    for (std::size_t k = 0; k < 4; ++k) store_pack(z, j + k * quarter, part[k]);
+  }
+}
+
+#if COSIGNAL_WIDTH > 1
+// Trades the lanes of `a` whose number has kHalf set for those of `b` where it is clear.
+template <std::size_t kHalf, std::size_t... kLane>
+COSIGNAL_INLINE void trade_lanes(Vec& a, Vec& b, std::index_sequence<kLane...>) {
+  const Vec first = __builtin_shufflevector(a, b, ((kLane & kHalf) == 0 ? kLane : kLane - kHalf + kWidth)...);
+  b = __builtin_shufflevector(a, b, ((kLane & kHalf) == 0 ? kLane + kHalf : kLane + kWidth)...);
+  a = first;
+}
+#endif
+
+// The stages within two vectors. lane_roots[k] is for the stage whose half is kWidth >> k.
+template <bool kInverse, std::size_t kHalf = kWidth>
+COSIGNAL_INLINE void lane_stages(Pack& a, Pack& b, [[maybe_unused]] const Pack* lane_roots) {
+  if constexpr (kHalf == 1) {
+    sum_and_difference(a, b);
+  } else {
+#if COSIGNAL_WIDTH > 1
+    if constexpr (kInverse) lane_stages<kInverse, kHalf / 2>(a, b, lane_roots + 1);
+    if constexpr (!kInverse) butterfly<kInverse>(a, b, *lane_roots);
+    trade_lanes<kHalf / 2>(a.re, b.re, std::make_index_sequence<kWidth>{});
+    trade_lanes<kHalf / 2>(a.im, b.im, std::make_index_sequence<kWidth>{});
+    if constexpr (kInverse) butterfly<kInverse>(a, b, *lane_roots);
+    if constexpr (!kInverse) lane_stages<kInverse, kHalf / 2>(a, b, lane_roots + 1);
+#endif
+  }
+}
+
+// The stages within each run of two vectors or, if kFour, of four.
+template <bool kInverse, bool kFour>
+void last_stages(Complex z, std::size_t size, Complex roots) {
+  Pack lane_roots[3] = {};
+  for (std::size_t k = 0, half = kWidth; half > 1; ++k, half /= 2) {
+    double re[kWidth];
+    double im[kWidth];
+    for (std::size_t j = 0; j < kWidth; ++j) {
+      re[j] = roots.re[half + (j & (half - 1))];
+      im[j] = roots.im[half + (j & (half - 1))];
+    }
+    lane_roots[k] = {load(re), load(im)};
+  }
+  for (std::size_t i = 0; i < size; i += 4 * kWidth) {
+    Pack part[4];
+    for (std::size_t k = 0; k < 4; ++k) part[k] = load_pack(z, i + k * kWidth);
+    for (const bool within_pairs : {kInverse, !kInverse}) {
+      for (std::size_t k = 0; k < 2; ++k) {
+        if (within_pairs) lane_stages<kInverse>(part[2 * k], part[2 * k + 1], lane_roots);
+        if (!within_pairs && kFour) butterfly<kInverse>(part[k], part[k + 2], load_pack(roots, (2 + k) * kWidth));
+      }
+    }
+    for (std::size_t k = 0; k < 4; ++k) store_pack(z, i + k * kWidth, part[k]);
+  }
+}
+
+// A transform that fits the first-level cache, stage by stage.
+template <bool kInverse>
+void small_transform(Complex z, std::size_t size, Complex roots) {
+  const bool four = std::countr_zero(size / kWidth) % 2 == 0;
+  const std::size_t shortest = (four ? 16 : 8) * kWidth;
+  const auto finish = four ? &last_stages<kInverse, true> : &last_stages<kInverse, false>;
+  if (kInverse) finish(z, size, roots);
+  for (std::size_t run = kInverse ? shortest : size; run >= shortest && run <= size;
+       run = kInverse ? 4 * run : run / 4) {
+    for (std::size_t first = 0; first < size; first += run) two_stages<kInverse>(z.from(first), run, roots);
+  }
+  if (!kInverse) finish(z, size, roots);
+}
+
+// `size` is at least 32. The inverse leaves the signal multiplied by it.
+template <bool kInverse>
+void transform(Complex z, std::size_t size, Complex roots) {
+  if (size <= 1024) return small_transform<kInverse>(z, size, roots);
+  if (!kInverse) two_stages<kInverse>(z, size, roots);
+  for (std::size_t k = 0; k < 4; ++k) transform<kInverse>(z.from(k * size / 4), size / 4, roots);
+  if (kInverse) two_stages<kInverse>(z, size, roots);
+  checkpoint(size);
+}

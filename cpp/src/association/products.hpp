@@ -1,0 +1,29 @@
+// Sums of products of two signals, at one lag or at many.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "association/buffer.hpp"
+
+namespace cosignal::association {
+
+double sum_of_products(const double* x, const double* y, std::size_t n);
+
+// Keeps its scratch between calls.
+class LaggedProducts {
+ public:
+  // Sets out[j] to the sum of x[t] * y[t + j - lead], over the t where both exist. `lead` is below out.size().
+  // Each sum is right to about 1e-16 of the product of the whole signals' norms.
+  void compute(std::span<const double> x, std::span<const double> y, std::size_t lead, std::span<double> out);
+
+ private:
+  void by_transform(std::span<const double> x, std::span<const double> y, std::size_t lead, std::span<double> out,
+                    std::size_t size);
+
+  Buffer<double> roots_;
+  std::size_t roots_size_ = 0;
+  Buffer<double> spectra_;
+};
+
+}  // namespace cosignal::association

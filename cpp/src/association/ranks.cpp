@@ -1,0 +1,79 @@
+#include "association/ranks.hpp"
+
+#include "cosignal/association.hpp"
+
+namespace cosignal {
+using association::Ordering;
+using association::Units;
+}  // namespace cosignal
+
+#define COSIGNAL_KERNEL "association/ranks.inl"
+#include "simd/each_target.hpp"
+
+namespace cosignal {
+namespace association {
+
+bool Ordering::has_ties() const { return COSIGNAL_SELECT(next_tie)(sorted, 0, size) < size; }
+
+Range OrderingStore::sort(std::span<const double> x, bool indexed) {
+  size_ = x.size();
+  const std::span sorted(sorted_.hold(size_), size_);
+  return indexed ? sorter_.argsort(x, sorted, {order_.hold(size_), size_}) : sorter_.sort(x, sorted);
+}
+
+void write_spreads(const Ordering& x, double* out) { COSIGNAL_SELECT(spreads)(x.sorted, x.size, Units(x).scale, out); }
+
+void write_in_units(std::span<const double> x, Units units, double* out) {
+  COSIGNAL_SELECT(in_units)(x.data(), x.size(), units, out);
+}
+
+void write_weights(const Ordering& x, double* out) { COSIGNAL_SELECT(weights)(x, Units(x).scale, out); }
+
+void write_centred_ranks(const Ordering& x, double* out) { COSIGNAL_SELECT(centred_ranks)(x, out); }
+
+void write_lowest_ranks(const Ordering& x, std::uint32_t* out) {
+  out[x.order[0]] = 0;
+  in_pieces(x.size - 1, [x, out](std::size_t begin, std::size_t end) {
+    std::uint32_t rank = out[x.order[begin]];
+    for (std::size_t i = begin + 1; i <= end; ++i) {
+      rank = std::max(rank,
+                      static_cast<std::uint32_t>(i) * (x.sorted[i] > x.sorted[i - 1]));  // ties would mislead a branch
+      out[x.order[i]] = rank;
+    }
+  });
+}
+
+}  // namespace association
+
+namespace {
+
+template <class Write>
+void score_rows(const Input& x, const Output& out, const Execution& execution, const Write& write) {
+  require(out.count() == x.count() && out.length() == x.length(), "the output must have the shape of x");
+  parallel_for(
+      x.count(), 6 * x.length() + 200, execution, [] { return association::OrderingStore(); },
+      [&](std::size_t row, association::OrderingStore& store) {
+        if (store.sort(x[row]).finite) {
+          write(store.ordering(), out[row]);
+        } else {
+          std::fill_n(out[row].data(), out.length(), kNaN);
+        }
+      });
+}
+
+}  // namespace
+
+void order_weights(const Input& x, const Output& out, const Execution& execution) {
+  score_rows(x, out, execution,
+             [](const Ordering& row, std::span<double> weights) { write_weights(row, weights.data()); });
+}
+
+void mid_ranks(const Input& x, const Output& out, const Execution& execution) {
+  score_rows(x, out, execution, [](const Ordering& row, std::span<double> ranks) {
+    write_centred_ranks(row, ranks.data());
+    const auto shift = static_cast<double>(row.size + 1);
+    for (double& rank : ranks) rank = 0.5 * (rank + shift);
+  });
+}
+
+}  // namespace cosignal

@@ -1,0 +1,111 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "association/linear_scan.hpp"
+#include "association/profile.hpp"
+#include "association/stage.hpp"
+#include "cosignal/association.hpp"
+#include "parallel.hpp"
+#include "require.hpp"
+
+namespace cosignal {
+namespace {
+
+using namespace association;
+
+// One thread's scratch for the coefficients that sort. It keeps the last rows sorted, for their other lags.
+class SortedScan {
+ public:
+  explicit SortedScan(Coefficient coefficient) : coefficient_(coefficient) {}
+
+  // Writes the lags first, first + 1 and so on, or their negatives: at most kStageLags of them.
+  void run(std::span<const double> x, std::span<const double> y, std::size_t first, bool negative,
+           std::span<double> out) {
+    if (x.data() != x_.last) x_.sort(x);
+    if (y.data() != y_.last) y_.sort(y);
+    while (!out.empty() && x_.varies && y_.varies) {
+      x_.overlap.start(x, x_.store.ordering(), first, negative);
+      y_.overlap.start(y, y_.store.ordering(), first, !negative);
+      const std::size_t lags = std::min(x_.overlap.steady_lags(out.size()), y_.overlap.steady_lags(out.size()));
+      if (lags == 0) break;
+      run_stage(out.first(lags));
+      first += lags;
+      out = out.subspan(lags);
+    }
+    std::fill(out.begin(), out.end(), kNaN);
+  }
+
+ private:
+  struct Signal {
+    const double* last = nullptr;
+    bool varies = false;
+    OrderingStore store;
+    Overlap overlap;
+
+    void sort(std::span<const double> samples) {
+      last = samples.data();
+      varies = store.sort(samples).varies();
+    }
+  };
+
+  void run_stage(std::span<double> out) {
+    if (coefficient_ == Coefficient::kSpearman) return spearman_stage(x_.overlap, y_.overlap, out, scratch_);
+    if (coefficient_ == Coefficient::kKendall) return kendall_stage(x_.overlap, y_.overlap, out, scratch_);
+    order_stage(x_.overlap, y_.overlap, coefficient_ == Coefficient::kOrderSymmetric, out, scratch_);
+  }
+
+  Coefficient coefficient_;
+  Signal x_;
+  Signal y_;
+  StageScratch scratch_;
+};
+
+// Writes one run of lags: the even-numbered runs are positive, and the odd ones negative. Lag 0 is the positive side's.
+void scan_run(SortedScan& scan, std::span<const double> x, std::span<const double> y, std::size_t run,
+              std::span<double> row) {
+  const std::size_t max_lag = row.size() / 2;
+  const std::size_t first = run / 2 * kStageLags;
+  const std::size_t lags = std::min(kStageLags, max_lag + 1 - first);
+  if (run % 2 == 0) return scan.run(x, y, first, false, row.subspan(max_lag + first, lags));
+  std::array<double, kStageLags> values{};
+  scan.run(x, y, first, true, {values.data(), lags});
+  for (std::size_t k = first == 0 ? 1 : 0; k < lags; ++k) row[max_lag - first - k] = values[k];
+}
+
+void sorted_scans(const Input& x, const Input& y, Coefficient coefficient, const Output& out,
+                  const Execution& execution) {
+  const std::size_t runs = 2 * (out.length() / 2 / kStageLags + 1);
+  // Each thread sorts the rows that it meets, so a row is shared out only if rows are too few to go round.
+  const std::size_t runs_per_item = x.count() / 4 >= execution.workers ? runs : 1;
+  const std::size_t items_per_row = runs / runs_per_item;
+  const std::size_t row_cost = (out.length() / 2 + 20) * x.length() * (coefficient == Coefficient::kKendall ? 8 : 1);
+  parallel_for(
+      x.count() * items_per_row, row_cost / items_per_row, execution, [=] { return SortedScan(coefficient); },
+      [&](std::size_t item, SortedScan& scan) {
+        const std::size_t row = item / items_per_row;
+        for (std::size_t k = 0; k < runs_per_item; ++k)
+          scan_run(scan, x[row], y[row], item % items_per_row + k, out[row]);
+      });
+}
+
+void linear_scans(const Input& x, const Input& y, Coefficient coefficient, const Output& out,
+                  const Execution& execution) {
+  const auto scan_row = coefficient == Coefficient::kBiased ? &LinearScan::biased : &LinearScan::pearson;
+  parallel_for(
+      x.count(), 8 * x.length() + 10 * out.length(), execution, [] { return LinearScan(); },
+      [&](std::size_t row, LinearScan& scan) { (scan.*scan_row)(x[row], y[row], out[row]); });
+}
+
+}  // namespace
+
+void cross_correlation(const Input& x, const Input& y, Coefficient coefficient, const Output& out,
+                       const Execution& execution) {
+  require(x.count() == y.count() && x.length() == y.length(), "x and y must have one shape");
+  require(out.count() == x.count() && out.length() % 2 == 1, "the output must have an odd number of lags for each row");
+  require(out.length() / 2 + (coefficient == Coefficient::kBiased ? 1 : 2) <= x.length(),
+          "max_lag must leave the signals overlapping");
+  (is_linear(coefficient) ? linear_scans : sorted_scans)(x, y, coefficient, out, execution);
+}
+
+}  // namespace cosignal

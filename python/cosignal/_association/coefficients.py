@@ -1,0 +1,151 @@
+"""Correlation coefficients of pairs of signals, and of all pairs of channels."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+
+from cosignal._arguments.health import NAN_POLICIES, undefined_rows
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, worker_count
+from cosignal._arguments.signals import as_channels, as_pair, broadcast_pair, require_length
+from cosignal._association.methods import METHODS, SCRATCH, Method
+from cosignal._core import association
+from cosignal._types import FloatArray, NanPolicy, SignalLike
+from cosignal._warnings import ConstantSignalWarning, MissingDataWarning, warn
+
+_POLICIES = (*NAN_POLICIES, "omit")
+
+
+def correlation(
+    x: SignalLike,
+    y: SignalLike,
+    *,
+    method: Method = "order",
+    axis: int = -1,
+    nan_policy: NanPolicy | Literal["omit"] = "raise",
+    workers: int = 1,
+) -> Any:
+    """How strongly two signals are associated, from -1 to 1.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Signals of one length. Their other axes are a batch, and broadcast.
+    method : {"order", "order_symmetric", "pearson", "spearman", "kendall"}
+        "order" is the order statistics coefficient r_X of Xu et al. (2007). It is nearly as sensitive as Pearson's to
+        a linear link, and like the rank coefficients it is 1 for any increasing one. It changes a little if `x` and
+        `y` are exchanged; "order_symmetric" is the mean of the two. Spearman's uses mid-ranks. Kendall's is tau-b.
+    axis : int
+        The time axis.
+    nan_policy : {"raise", "propagate", "omit"}
+        What a NaN, infinite or masked sample leads to: an error, NaN for its row, or the loss of that pair of samples.
+    workers : int
+        Threads to share a batch among, or -1 for all cores.
+
+    Returns
+    -------
+    float or ndarray
+        A float for two single signals, and otherwise an array of the batch's shape.
+
+    Warns
+    -----
+    ConstantSignalWarning
+        If a signal is constant. Its coefficient is NaN.
+    MissingDataWarning
+        If "omit" leaves fewer than two pairs of samples. The coefficient is NaN.
+
+    Notes
+    -----
+    The paper's equation 1 depends on the order in which equal values of `x` are taken. Here r_X is its mean over all
+    such orders, so ties cannot create an association.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 5, 200)
+    >>> round(cs.correlation(x, np.exp(x)), 3)
+    1.0
+    >>> round(cs.correlation(x, np.exp(x), method="pearson"), 3)
+    0.857
+    >>> cs.correlation([0, 0, 0, 1], [[1, 2, 3, 4], [3, 2, 1, 4]]).round(3)
+    array([0.667, 0.667])
+    """
+    choice(method, "method", METHODS)
+    omit = choice(nan_policy, "nan_policy", _POLICIES) == "omit"
+    first, second = as_pair(x, y, axis)
+    require_length(first, "x", 2, "a correlation", axis)
+    x_rows, y_rows = broadcast_pair(first, second)
+    length = x_rows.shape[-1]
+    require_memory(x_rows.size // length + 2 * length * SCRATCH[method], "the correlation of x and y")
+
+    values = association.correlation(x_rows, y_rows, method, omit, worker_count(workers))
+    result = values.item() if values.ndim == 0 else values
+    if math.isnan(result) if values.ndim == 0 else np.isnan(values).any():
+        if omit:
+            _warn_of_omitted_rows(x_rows, y_rows, values)
+        else:
+            undefined_rows(nan_policy, axis, "the correlation", x=first, y=second)
+    return result
+
+
+def correlation_matrix(
+    signals: SignalLike, *, method: Method = "order", axis: int = -1, nan_policy: NanPolicy = "raise", workers: int = 1
+) -> FloatArray:
+    """The correlation of every channel with every other. Each channel is sorted only once.
+
+    Parameters
+    ----------
+    signals : array_like
+        Shape (..., channel, time), or a recording, a list of its channels, MNE's data or a DataFrame.
+    method : {"order", "order_symmetric", "pearson", "spearman", "kendall"}
+        As for `correlation`. All but "order" give a symmetric matrix.
+    axis : int
+        The time axis. The last of the others holds the channels.
+    nan_policy : {"raise", "propagate"}
+        What a NaN, infinite or masked sample leads to: an error, or NaN in its channel's row and column.
+    workers : int
+        Threads to use, or -1 for all cores.
+
+    Returns
+    -------
+    ndarray
+        Shape (..., channel, channel). Entry (i, j) is the correlation with channel i as `x` and channel j as `y`.
+
+    Warns
+    -----
+    ConstantSignalWarning
+        If a channel is constant. Its row and column are NaN.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 5, 200)
+    >>> cs.correlation_matrix([x, np.exp(x), -x]).round(3)
+    array([[ 1.,  1., -1.],
+           [ 1.,  1., -1.],
+           [-1., -1.,  1.]])
+    """
+    choice(method, "method", METHODS)
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    rows = as_channels(signals, "signals", axis)
+    require_length(rows, "signals", 2, "a correlation", axis)
+    channels, length = rows.shape[-2:]
+    require_memory(
+        channels * (rows.size // length + length * SCRATCH[method]),
+        f"the correlation matrix of {channels} channels of {length} samples",
+    )
+    matrix = association.correlation_matrix(rows, method, worker_count(workers))
+    if np.isnan(matrix.diagonal(0, -2, -1)).any():
+        undefined_rows(nan_policy, axis, "the correlation", signals=rows)
+    return matrix
+
+
+def _warn_of_omitted_rows(x: FloatArray, y: FloatArray, values: FloatArray) -> None:
+    undefined = np.isnan(values)
+    pairs = np.count_nonzero(np.isfinite(x[undefined]) & np.isfinite(y[undefined]), axis=-1)
+    for rows, cause, category in (
+        (pairs < 2, "x and y have fewer than 2 pairs of finite samples", MissingDataWarning),
+        (pairs >= 2, "x or y is constant over the pairs of finite samples", ConstantSignalWarning),
+    ):
+        if count := np.count_nonzero(rows):
+            where = f" in {count} of {values.size} rows" if values.ndim else ""
+            warn(f"{cause}{where}, so the correlation is NaN", category)

@@ -1,0 +1,194 @@
+"""A correlation at each of a range of lags, with its peak and mean delay."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from cosignal._arguments.containers import optional_rate, signal_name
+from cosignal._arguments.health import NAN_POLICIES, require_finite
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, lag_samples, worker_count
+from cosignal._arguments.signals import as_pair, broadcast_pair, require_length
+from cosignal._association.methods import LABELS, SCAN_METHODS, SCRATCH, ScanMethod
+from cosignal._core import association, summary
+from cosignal._results import brief_repr, describe_lead
+from cosignal._types import FloatArray, NanPolicy, SignalLike
+from cosignal._warnings import ConstantSignalWarning, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PEAKS = ("absolute", "positive", "negative")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossCorrelation:
+    """The result of `cross_correlation`. At a positive lag, `y` follows `x`.
+
+    Attributes
+    ----------
+    lags : ndarray
+        From -max_lag to max_lag, in `unit`.
+    values : ndarray
+        Shape (..., lag): the coefficient at each lag.
+    peak_lag, peak_value : float or ndarray
+        Where the peak is, and the coefficient there, with its sign.
+    mean_delay : float or ndarray
+        The mean of the lags, weighted by their squared values.
+    method : str
+        The coefficient.
+    unit : {"samples", "s"}
+        The unit of the lags.
+    names : tuple of str
+        What `x` and `y` are called when the result is printed or drawn.
+    """
+
+    lags: FloatArray
+    values: FloatArray
+    peak_lag: Any
+    peak_value: Any
+    mean_delay: Any
+    method: str
+    unit: str
+    names: tuple[str, str]
+
+    def __repr__(self) -> str:
+        fields = brief_repr(self, "method", "peak_lag", "peak_value", "mean_delay")
+        return fields if self.values.ndim > 1 else f"<{fields}: {describe_lead(self.peak_lag, self.unit, *self.names)}>"
+
+    def __str__(self) -> str:
+        label, (x, y) = LABELS[self.method], self.names
+        if self.values.ndim > 1:
+            lags = self.peak_lag
+            counts = {f"{x} leads": lags > 0, f"{y} leads": lags < 0, "neither leads": lags == 0}
+            counts["the lag is undefined"] = np.isnan(lags)
+            found = [f"{words} in {np.count_nonzero(rows)}" for words, rows in counts.items() if rows.any()]
+            return f"{label} of {lags.size} pairs of signals: {', '.join(found) or 'there is no peak'}"
+        if math.isnan(self.peak_lag):
+            return f"{label} of {x} and {y} is undefined at every lag"
+        return (
+            f"{label} peaks at {self.peak_value:.3f} where {describe_lead(self.peak_lag, self.unit, x, y)} "
+            f"(mean delay {self.mean_delay:.3g} {self.unit})"
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the coefficient against the lag, with the peak marked. A large batch is drawn as an image."""
+        from cosignal._plots.association import plot_scan
+
+        return plot_scan(self, ax)
+
+
+def cross_correlation(
+    x: SignalLike,
+    y: SignalLike,
+    *,
+    max_lag: float,
+    method: ScanMethod = "order",
+    fs: float | None = None,
+    peak: Literal["absolute", "positive", "negative"] = "absolute",
+    axis: int = -1,
+    nan_policy: NanPolicy = "raise",
+    workers: int = 1,
+) -> CrossCorrelation:
+    """The correlation of ``x[t]`` with ``y[t + lag]`` at each lag, and which signal leads.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Signals of one length. Their other axes are a batch, and broadcast.
+    max_lag : float
+        The longest lag either way: in seconds if there is a sampling rate, and otherwise in samples.
+    method : {"order", "order_symmetric", "pearson", "spearman", "kendall", "biased"}
+        The first five give exactly what `correlation` gives for the parts that overlap at each lag. "biased" is the
+        usual estimate for time series, as in R's ``ccf``: it keeps the whole signals' means, deviations and length,
+        and so shrinks toward 0 at long lags.
+    fs : float, optional
+        The sampling rate in hertz. A recording's channels bring their own.
+    peak : {"absolute", "positive", "negative"}
+        Whether the peak is the value furthest from 0, the highest or the lowest. Of equal peaks, it is the one nearest
+        to lag 0.
+    axis : int
+        The time axis.
+    nan_policy : {"raise", "propagate"}
+        What a NaN, infinite or masked sample leads to: an error, or NaN at every lag of its row.
+    workers : int
+        Threads to use, or -1 for all cores.
+
+    Returns
+    -------
+    CrossCorrelation
+        With `lags`, `values`, `peak_lag`, `peak_value` and `mean_delay`. At a positive lag, `y` follows `x`.
+
+    Warns
+    -----
+    ConstantSignalWarning
+        If a signal is constant over the overlap at some lags. Those are NaN, and the peak and mean delay use the rest.
+
+    See Also
+    --------
+    whitened_delay : A delay with an interval and a p-value, for signals that are autocorrelated.
+
+    Notes
+    -----
+    The mean delay is equation 15 of El-Gohary et al. Noise at every lag pulls it toward 0. A short overlap makes a
+    large value likely by chance, so keep `max_lag` well below the signals' length.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=1000)
+    >>> scan = cs.cross_correlation(x, np.roll(x, 30) ** 3, max_lag=0.1, fs=1000)
+    >>> scan.peak_lag, round(scan.peak_value, 3)
+    (0.03, 1.0)
+    >>> print(scan)
+    r_X peaks at 1.000 where x leads y by 0.03 s (mean delay 0.0218 s)
+    """
+    choice(method, "method", SCAN_METHODS)
+    choice(peak, "peak", _PEAKS)
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
+    rate = optional_rate(fs, x=x, y=y)
+    most = lag_samples(max_lag, rate or 1.0)
+    first, second = as_pair(x, y, axis)
+    reason = f"max_lag={max_lag}" if rate is None else f"max_lag={max_lag} s at {rate:g} Hz"
+    require_length(first, "x", max(most + (1 if method == "biased" else 2), 2), reason, axis)
+    if most == 0 and max_lag > 0:
+        raise ValueError(f"max_lag must be 0 or reach at least one sample, but {reason} is less than a sample")
+    x_rows, y_rows = broadcast_pair(first, second)
+    length = x_rows.shape[-1]
+    require_memory(x_rows.size // length * (2 * most + 4) + 2 * length * SCRATCH[method], f"a scan to {reason}")
+
+    values = association.cross_correlation(x_rows, y_rows, most, method, worker_count(workers))
+    summaries, undefined = association.summarize_scans(values, peak)
+    if undefined:
+        if nan_policy == "raise":
+            require_finite(first, "x", axis)
+            require_finite(second, "y", axis)
+        _warn_of_constant_overlaps(first, second, values)
+
+    peak_lag, peak_value, mean_delay = summaries.tolist() if values.ndim == 1 else summaries
+    lags = np.arange(-most, most + 1, dtype=np.float64)
+    if rate is not None:
+        lags, peak_lag, mean_delay = lags / rate, peak_lag / rate, mean_delay / rate
+    unit, names = "samples" if rate is None else "s", (signal_name(x, "x"), signal_name(y, "y"))
+    return CrossCorrelation(lags, values, peak_lag, peak_value, mean_delay, method, unit, names)
+
+
+def _warn_of_constant_overlaps(x: FloatArray, y: FloatArray, values: FloatArray) -> None:
+    """One warning, whether whole signals are constant or only the parts that overlap."""
+    health = {"x": summary.classify(x), "y": summary.classify(y)}
+    finite = (health["x"] != summary.NON_FINITE) & (health["y"] != summary.NON_FINITE)
+    undefined = np.isnan(values) & finite[..., np.newaxis]
+    if not undefined.any():
+        return
+    constant = " and ".join(name for name, each in health.items() if (each == summary.CONSTANT).any())
+    cause = (
+        f"{constant} {'are' if 'and' in constant else 'is'} constant"
+        if constant
+        else "x or y is constant where they overlap"
+    )
+    rows = f" in {np.count_nonzero(undefined.any(axis=-1))} of {finite.size} rows" if values.ndim > 1 else ""
+    warn(
+        f"{cause}{rows}, so the correlation is NaN at {np.count_nonzero(undefined)} of {values.size} lags",
+        ConstantSignalWarning,
+    )
