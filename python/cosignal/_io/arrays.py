@@ -90,7 +90,12 @@ def _time_axis(path: Path, what: str, shape: tuple[int, ...], axis: int | None) 
 
 def _mapped(path: Path) -> NDArray[Any]:
     with parsing(path, "a .npy array of numbers"), np.errstate(over="raise"):
-        array: NDArray[Any] = np.lib.format.open_memmap(path, mode="r")
+        try:
+            array: NDArray[Any] = np.lib.format.open_memmap(path, mode="r")
+        except (ValueError, ArithmeticError) as error:
+            if isinstance(error, ArithmeticError) or "file size" in str(error):
+                raise FileError(path, "its header claims more samples than it holds: it may be truncated") from error
+            raise
     return array
 
 

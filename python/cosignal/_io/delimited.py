@@ -16,6 +16,7 @@ from cosignal._io.text import read_text
 from cosignal._io.time_column import Times, is_time, rate_from, spread_out, unit_in
 from cosignal._types import BoolArray, FloatArray
 
+_WIDE = 10
 _COUNTER = re.compile(r"(?i)nseq|index|unnamed: 0|samples?[ _]?(?:index|number|no\.?|#)?")
 
 
@@ -25,9 +26,16 @@ def read_delimited(path: Path, fs: float | None) -> Recording:
     columns = _device_columns(path, table)
     if (stated := _stated_rate(table.notes)) is not None:
         fs = settle_rate(path, stated, fs)
+    if table.delimiter == "," and len(columns) == 2:
+        _report_decimal_comma(*columns)
     signals, times, start = _sort_columns(path, columns)
     if not any(np.isfinite(values).any() for _, values in signals):
         raise FileError(path, "it holds no column of samples")
+    if times is None and len(signals) > _WIDE * len(columns[0].lines) and not any(each.name for each, _ in signals):
+        rate = settle_rate(path, None, fs)
+        caution(path, f"its {len(signals)} columns far outnumber its rows, so each row is read as a channel")
+        rows = np.column_stack([values for _, values in signals])
+        return Recording(path, [held_channel(str(index), rate, "", row) for index, row in enumerate(rows)])
     keep = _rows_to_keep(path, signals, times)
     if times is None:
         rate, places = settle_rate(path, None, fs, "it has no sampling rate and no time column"), None
@@ -42,13 +50,13 @@ def read_delimited(path: Path, fs: float | None) -> Recording:
 
 def _device_columns(path: Path, table: Table) -> list[Column]:
     """The columns, with what a known device's export says of them."""
-    opening = "".join(table.notes[:1])
-    if "OpenBCI" in opening:
+    opening = "".join(table.notes)
+    if "%OpenBCI" in opening:
         # Its time stamps tell when packets arrived, not when samples were taken.
         kept = [each for each in table.columns if not re.match("Timestamp|Not Used|Other", each.name)]
         units = {"EXG": "uV", "Accel": "g"}
         return [replace(each, unit=units.get(each.name.partition(" ")[0], "")) for each in kept]
-    if "OpenSignals" in opening:
+    if "# OpenSignals Text File" in opening:
         with parsing(path, "an OpenSignals header"):
             description = next(line for line in table.notes if "{" in line)
             devices = json.loads(description[description.index("{") :]).values()
@@ -57,6 +65,13 @@ def _device_columns(path: Path, table: Table) -> list[Column]:
             raise FileError(path, f"the header names {len(names)} columns, but the rows have {len(table.columns)}")
         return [replace(each, name=str(name)) for each, name in zip(table.columns, names, strict=True)]
     return table.columns
+
+
+def _report_decimal_comma(whole: Column, fraction: Column) -> None:
+    """Without a header, nothing tells two columns of integers from one with decimal commas."""
+    if not whole.name and "." not in whole.text and fraction.text.replace("\n", "").isdigit():
+        row = f"line {whole.lines[0]}: {whole.cells[0]},{fraction.cells[0]}"
+        caution(whole.path, f"{row} is read as two columns; if it has a decimal comma, add a header of one name")
 
 
 def _stated_rate(notes: list[str]) -> float | None:

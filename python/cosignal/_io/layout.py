@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice, takewhile
 from pathlib import Path
 
 from cosignal._io.cells import MISSING, NUMBER, is_value, seconds_in
@@ -17,10 +18,12 @@ RATE = re.compile(
     r"[\s\"':=,;]+(\d+(?:\.\d+)?(?:e\+?\d+)?|\d+,\d\d?(?= ?k?hz))(?![.,' ]?\d)\s*(?:(k?)hz|(?=[^\w\s]|$))"
 )
 _UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|[kmuµμn]?(?:v|volts?|a|s|g|pa|hz|ohms?|l|m)(?:/\S+)?|mm ?hg|cm ?h2o|bpm|%|°.?|deg ?[cf]?"
+    r"(?i)[(\[].*[)\]]|[kmuµμn]?(?:v|volts?|s|g|pa|hz|ohms?)|\w{1,4}/(?:s\S?|min)|m[alm]|mm ?hg|cm ?h2o|bpm|%|°.?|deg ?[cf]?"
     r"|a\.?u\.?|nu|adu|counts?|hh:mm:ss\S*"
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0|[1-9]\d*)(?:,\d+)?(?:[eE][-+]?\d+)?")
+_NEARLY_NUMBER = re.compile(r"\d[.,]\d+\S?\d*$|^#[A-Z/0]+[!?]$")
+_RULE = re.compile(r"[+|,;:\s]*[-=_][-=_+|,;:\s]*")  # under a header, or a row of dashes for no units
 _SAMPLE_LINES = 2000
 
 
@@ -45,11 +48,11 @@ def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 def find_layout(path: Path, lines: list[str]) -> Layout:
     """Judge the layout from the first lines."""
-    numbered = ((at, line) for at, line in enumerate(lines) if re.search(r"\w", line) and not COMMENT.match(line))
-    sample = dict(each for each, _ in zip(numbered, range(_SAMPLE_LINES), strict=False))
+    numbered = ((at, line) for at, line in enumerate(lines) if _says_something(line))
+    sample = dict(islice(numbered, _SAMPLE_LINES))
     if not sample:
         raise FileError(path, "it holds no table")
-    delimiter = _find_delimiter(path, sample)
+    delimiter = _find_delimiter(sample)
     rows = {at: _cells(line, delimiter) for at, line in sample.items()}
     valued = [row for row in rows.values() if any(map(is_value, row))]
     if not valued:
@@ -68,11 +71,15 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
         caution(path, f"line {first + 1} may be column names or samples, and is taken as {taken}")
         if width > 2:
             return replace(found, first=first + 1, names=rows[first])
-    above = [at for at, row in rows.items() if at < first and not _is_empty(row) and not RATE.search(lines[at])]
+    above = [at for at in rows if at < first and not RATE.search(lines[at])]
     return _with_header(path, lines, above, found)
 
 
-def _find_delimiter(path: Path, sample: dict[int, str]) -> str:
+def _says_something(line: str) -> bool:
+    return bool(re.search(r"\w", line)) and not COMMENT.match(line) and not _is_empty(re.split(r'[\s,;|"]+', line))
+
+
+def _find_delimiter(sample: dict[int, str]) -> str:
     lines = list(sample.values())
     bare = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines[len(lines) // 2 :]]
     for delimiter in "\t;|":
@@ -82,7 +89,7 @@ def _find_delimiter(path: Path, sample: dict[int, str]) -> str:
     if 2 * sum(len(cells) > 1 and all(map(_is_plain_cell, cells)) for cells in spaced) > len(bare):
         return " "
     if any("," in line for line in bare):
-        return ONE_COLUMN if _has_decimal_commas(path, sample) else ","
+        return ONE_COLUMN if _has_decimal_commas(sample) else ","
     with_values = sum(len(cells) > 1 and sum(map(is_value, cells)) > 1 for cells in spaced)
     return " " if 2 * with_values > len(bare) else ONE_COLUMN
 
@@ -91,7 +98,7 @@ def _is_plain_cell(cell: str) -> bool:
     return cell.lower() in MISSING or (bool(NUMBER.fullmatch(cell)) and cell.strip(",") == cell and cell.count(",") < 2)
 
 
-def _has_decimal_commas(path: Path, sample: dict[int, str]) -> bool:
+def _has_decimal_commas(sample: dict[int, str]) -> bool:
     """Whether lines such as 1,5 are one number each, not two."""
     rows = {at: line.strip() for at, line in sample.items() if re.fullmatch(r"[-+\d.,eE\s]+", line)}
     if not rows or not all(map(_DECIMAL_COMMA.fullmatch, rows.values())):
@@ -100,11 +107,7 @@ def _has_decimal_commas(path: Path, sample: dict[int, str]) -> bool:
         return True
     if above := [line for at, line in sample.items() if at < min(rows)]:
         return len(_cells(above[-1], ",")) == 1
-    if not all("," in row for row in rows.values()):
-        return True
-    at, row = next(iter(rows.items()))
-    caution(path, f"line {at + 1}: {row!r} is read as two columns; if it has a decimal comma, add a one-name header")
-    return False
+    return not all("," in row for row in rows.values())
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -128,27 +131,39 @@ def _without_values(rows: dict[int, list[str]], delimiter: str) -> Layout:
 
 
 def _with_header(path: Path, lines: list[str], above: list[int], found: Layout) -> Layout:
-    """Find the names and units among the lines `above` the first row of numbers."""
-    delimiter, width = found.delimiter, found.width
-    rows = [_names(lines[at], found) for at in above]
-    fits = [len(row) == width if delimiter == " " else len(row) >= found.needed for row in rows]
-    if rows and _is_damaged(rows[-1], is_first=not any(fits[:-1])):
-        return replace(found, first=above[-1], names=rows[-2] if any(fits[-2:-1]) else ())  # its fault is named later
-    if fits[-2:] == [True, True] and _is_units(rows[-1]) and sum(map(bool, rows[-2])) >= sum(map(bool, rows[-1])):
-        units = [cell.strip("()[]") for cell in rows[-1]]
-        return replace(found, first=_after_rules(lines, above[-1]), names=rows[-2], units=units)
-    if any(fits):
-        header = max(at for at, fit in enumerate(fits) if fit)
-        return replace(found, first=_after_rules(lines, above[-1]), names=rows[header])
-    if rows and delimiter != " " and len(rows[-1]) > 1:
-        raise FileError(path, f"line {above[-1] + 1} has {len(rows[-1])} names, but the rows have {width} cells")
+    """Find the names and units among the lines `above` the first sound row."""
+    rows = {at: _names(lines[at], found) for at in above}
+    # The others are titles.
+    rows = {at: row for at, row in rows.items() if found.needed == 1 or any(row[1:]) or is_value(row[0])}
+    # A row with a fault must not pass for a header. It stays among the rows, where its fault is named.
+    damaged = list(takewhile(lambda at: _is_damaged(rows[at], found, is_top=at == min(rows)), reversed(rows)))
+    found = replace(found, first=min(damaged, default=found.first))
+    others = [at for at in rows if at < found.first]
+    fitting = [at for at in others if _fits(rows[at], found)]
+    if not fitting:
+        if others and found.delimiter != " ":
+            names = len(rows[others[-1]])
+            raise FileError(path, f"line {others[-1] + 1} has {names} names, but the rows have {found.width} cells")
+        return _without_header(lines, found, titled=any(at < found.first for at in above))
+    names, units = rows[fitting[-1]], []
+    if len(fitting) > 1 and _is_units(names, rows[fitting[-2]]):
+        names, units = rows[fitting[-2]], [cell.strip("()[]-") for cell in names]
+    first = fitting[-1] + 1
+    while _RULE.fullmatch(lines[first]) or RATE.search(lines[first]):
+        first += 1
+    return replace(found, first=first, names=names, units=units)
+
+
+def _without_header(lines: list[str], found: Layout, titled: bool) -> Layout:
+    """Take in the rows of missing samples at the top, and the header that numpy.savetxt writes as a comment."""
     first = found.first
-    while first and lines[first - 1].strip() and _is_empty(_cells(lines[first - 1], delimiter)):
+    while first and lines[first - 1].strip() and _is_empty(row := _cells(lines[first - 1], found.delimiter)):
+        if _RULE.fullmatch(lines[first - 1]) or (titled and not any(row)):
+            break
         first -= 1
-    # numpy.savetxt writes its header as a comment.
     comment = COMMENT.match(lines[first - 1]) if first and not re.search("[:=]", lines[first - 1]) else None
     names = _names(lines[first - 1][comment.end() :], found) if comment else []
-    return replace(found, first=first, names=names if len(names) == width else ())
+    return replace(found, first=first, names=names if len(names) == found.width else ())
 
 
 def _names(line: str, layout: Layout) -> list[str]:
@@ -160,22 +175,21 @@ def _names(line: str, layout: Layout) -> list[str]:
     return [name[1:-1] if re.fullmatch("'.*'", name) else name for name in names]
 
 
-def _is_damaged(row: list[str], is_first: bool) -> bool:
-    """Whether a line just above the first sound row is a row with a fault, and so must not pass for a header."""
-    words = [cell for cell in row if cell and not is_value(cell)]
-    if all(re.match(r"[-+.,]*\d[\d.,]*\D?[\d.,]*$", cell) for cell in words) and row[0]:
-        return True
-    return not is_first and len(words) < sum(map(bool, row)) and any("." in cell for cell in row if is_value(cell))
+def _fits(names: list[str], layout: Layout) -> bool:
+    return len(names) == layout.width if layout.delimiter == " " else len(names) >= layout.needed
 
 
-def _is_units(row: list[str]) -> bool:
+def _is_damaged(row: list[str], layout: Layout, is_top: bool) -> bool:
+    """Whether it holds samples. Names may be numbers too, but only ones that count the columns."""
+    values = [cell for cell in row if is_value(cell) or _NEARLY_NUMBER.search(cell)]
+    if not _fits(row, layout):
+        return len(values) == len(row)
+    counting = any(values == [str(start + at) for at in range(len(values))] for start in (0, 1))
+    return bool(values) and not (counting and is_top and not is_value(row[0]))
+
+
+def _is_units(row: list[str], names: list[str]) -> bool:
+    if sum(map(bool, names)) < sum(map(bool, row)) or any(map(is_value, names)):
+        return False
     given = [cell for cell in row if cell.lower() not in MISSING]
     return 2 * sum(bool(_UNIT.fullmatch(cell) or seconds_in(cell)) for cell in given) >= len(given)
-
-
-def _after_rules(lines: list[str], header: int) -> int:
-    """The line after a header, and after any line of dashes or note of the rate under it."""
-    first = header + 1
-    while re.fullmatch(r"[-=_+|,;:\s]*[-=_]{3}[-=_+|,;:\s]*", lines[first]) or RATE.search(lines[first]):
-        first += 1
-    return first

@@ -3,9 +3,10 @@
 import datetime
 import re
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +65,7 @@ def read_annotations(path: Path, rate: float | None) -> list[Annotation]:
     if b"" in definitions or sum(each.startswith(b"time") for each in definitions) > 1:
         raise FileError(path, "it holds a '## ' definition that wfdb cannot read")
     wfdb = _import_wfdb()
-    with parsing(path, "WFDB annotations"):
+    with parsing(path, "WFDB annotations"), warnings.catch_warnings(action="ignore"):
         found = wfdb.rdann(str(path.absolute().with_suffix("")), path.suffix[1:])
     if any(each.startswith(b"time") for each in definitions):
         rate = found.fs
@@ -223,7 +224,8 @@ def _fill(parts: list[tuple[int, _Segment, int]], first: int, out: FloatArray) -
             segment.fill(index, low - at, out[low - first : high - first])
 
 
+@cache
 def _import_wfdb() -> Any:
-    with needs_extra("io", "reading WFDB"):
+    with needs_extra("io", "reading WFDB"), warnings.catch_warnings(action="ignore"):  # of its own use of pandas
         import wfdb
     return wfdb

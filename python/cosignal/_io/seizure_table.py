@@ -36,6 +36,8 @@ def table_marks(path: Path, text: str, label: str | None) -> list[Mark]:
         lengths = _seconds(roles["end"][0]) - onsets
     elif roles["duration"]:
         lengths = _seconds(roles["duration"][0])
+    if _is_bids(path) and len(onsets) and not any(texts):
+        caution(path, "its events have no labels, so all are taken as seizures")
     marks = []
     for row in _seizure_rows(path, texts, label) if any(texts) else range(len(onsets)):
         if np.isnan(onsets[row]) and not any(_given(each)[row] for each in roles["end"] + roles["duration"]):
@@ -81,6 +83,10 @@ def _find_roles(path: Path, columns: list[Column]) -> dict[str, list[Column]]:
     return roles
 
 
+def _is_bids(path: Path) -> bool:
+    return path.name.lower().endswith("events.tsv")
+
+
 def _given(column: Column) -> list[str]:
     return ["" if cell.lower() in MISSING else cell for cell in column.cells]
 
@@ -99,7 +105,7 @@ def _seizure_rows(path: Path, texts: list[str], label: str | None) -> list[int]:
     rows = [row for row, text in enumerate(texts) if names_seizure(text, label)]
     others = [row for row, text in enumerate(texts) if not (names_seizure(text, label) or _BACKGROUND.fullmatch(text))]
     kinds = listing([repr(text) for text in dict.fromkeys(texts[row] for row in others) if text], 8)
-    is_bids = path.name.lower().endswith("events.tsv")
+    is_bids = _is_bids(path)
     if not kinds or (rows and (is_bids or label is not None)):
         return rows if is_bids or label is not None else sorted(rows + others)
     if rows or is_bids or label is not None:

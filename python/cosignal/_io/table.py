@@ -19,6 +19,7 @@ class Table:
     """`notes` are the lines above the rows. A column's name is empty where the file gives none."""
 
     notes: list[str]
+    delimiter: str
     columns: list[Column]
 
 
@@ -39,7 +40,7 @@ def read_table(path: Path, text: str) -> Table:
         columns.append(Column(path, name, unit or (bracketed[1] if bracketed else ""), cells, numbers, marks))
     while columns and not columns[-1].name and not columns[-1].text.strip():
         columns.pop()
-    return Table(lines[: layout.first], columns)
+    return Table(lines[: layout.first], layout.delimiter, columns)
 
 
 def _joined_quotes(path: Path, lines: list[str]) -> list[str]:

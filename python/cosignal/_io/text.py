@@ -54,14 +54,14 @@ def sibling(path: Path, name: str) -> Path | None:
 
 
 def read_text(path: Path) -> str:
-    """A file's text, with line feeds, spaces and minus signs in their plain forms."""
+    """A file's text, with line feeds, spaces, minus signs and full-width characters in their plain forms."""
     require_memory(path.stat().st_size, f"reading {path} as text")
     text = _decode(path, path.read_bytes()).rstrip("\0\x1a")
     if "\0" in text:
         raise FileError(path, f"line {line_of(text, text.index(chr(0)))} holds binary data, not text")
     for odd, plain in _PLAIN_FORMS.items():
         text = text.replace(odd, plain)
-    return text
+    return text if text.isascii() else re.sub("[！-～]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
 
 
 def line_of(text: str, position: int) -> int:

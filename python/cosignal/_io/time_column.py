@@ -13,6 +13,7 @@ from cosignal._types import FloatArray, IntArray
 
 _NAME = re.compile(r"(?:elapsed|date|unix|rel|relative)? ?(?:time ?stamps?|times?|t|zeit|temps|tiempo|tempo|tijd)")
 _AGREEMENT = 0.01  # between a given rate and the times, whose clock may drift
+_JITTER = 0.1  # of a step, which passes without a warning
 _MOST_MISSING = 100  # times the number of rows
 
 
@@ -59,13 +60,17 @@ def rate_from(path: Path, times: Times, fs: float | None) -> tuple[float, IntArr
     rows = np.flatnonzero(np.isfinite(times.values))
     if len(rows) < 2:
         return settle_rate(path, None, fs, f"{times.name!r} has too few times to give a rate"), None
-    grid = _find_grid(times.values[rows], rows, len(times.values))
+    values = times.values[rows]
+    grid = _find_grid(values, rows, len(times.values))
     if isinstance(grid, int):
         cause = f"{times.name!r} is not evenly spaced at {_place(times, rows[grid])}"
         rate = settle_rate(path, None, fs, f"{cause}, so it gives no sampling rate")
         caution(path, f"{cause}; the rows are taken as consecutive samples at {rate:g} Hz")
         return rate, None
     rate = _rate(path, times, grid, fs)
+    if grid.places is None and grid.doubt * np.ptp(values) > max(_JITTER * grid.step, 1.5 * _last_digit(values)):
+        worst = _place(times, rows[np.abs(np.diff(values) / np.diff(rows) - grid.step).argmax() + 1])
+        caution(path, f"{times.name!r} is uneven, most of all at {worst}; the rows are taken as even at {rate:g} Hz")
     if grid.places is not None:
         missing, first = grid.places[-1] + 1 - len(grid.places), int(np.argmax(np.diff(grid.places) > 1)) + 1
         caution(path, f"{times.name!r} skips {missing} samples, first at {_place(times, first)}; they are read as NaN")
