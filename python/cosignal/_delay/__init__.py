@@ -1,6 +1,8 @@
 """Which signal leads, and by how much?"""
 
 from cosignal._delay.autocorrelation import Autocorrelation, PartialAutocorrelation, autocorrelation, pacf
+from cosignal._delay.delay import whitened_delay
+from cosignal._delay.result import WhitenedDelay
 from cosignal._delay.whitening import KalmanWhitener, Whitened, whiten
 
 __all__ = [
@@ -8,7 +10,9 @@ __all__ = [
     "KalmanWhitener",
     "PartialAutocorrelation",
     "Whitened",
+    "WhitenedDelay",
     "autocorrelation",
     "pacf",
     "whiten",
+    "whitened_delay",
 ]

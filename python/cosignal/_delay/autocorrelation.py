@@ -6,14 +6,13 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-import scipy
 
 from cosignal._arguments.containers import optional_rate
 from cosignal._arguments.health import NAN_POLICIES, undefined_rows
 from cosignal._arguments.memory import require_memory
 from cosignal._arguments.options import choice, integer, lag_samples, number, worker_count
 from cosignal._arguments.signals import as_signal, require_length
-from cosignal._core import kalman, summary
+from cosignal._core import association, kalman
 from cosignal._results import brief_repr, unwrap
 from cosignal._types import FloatArray, IntArray, NanPolicy, SignalLike
 
@@ -139,7 +138,7 @@ def autocorrelation(
     rate = optional_rate(fs, x=x)
     signal = as_signal(x, "x", axis)
     last = last_lag(max_lag, rate)
-    bound = _bound(_checked_alpha(alpha), signal)
+    bound = _bound(checked_alpha(alpha), signal)
     require_length(signal, "x", last + 1, f"max_lag={max_lag}", axis)
     values = _checked_values(signal, last, axis, nan_policy, workers)
     return Autocorrelation(np.arange(last + 1) / (rate or 1.0), values, bound, "s" if rate else "samples")
@@ -185,7 +184,7 @@ def pacf(
     """
     signal = as_signal(x, "x", axis)
     last = integer(max_lag, "max_lag", at_least=1)
-    bound = _bound(_checked_alpha(alpha), signal)
+    bound = _bound(checked_alpha(alpha), signal)
     cut = bound if choice(rule, "rule", ("corrected", "pointwise")) == "pointwise" else _order_bound(last, signal)
     require_length(signal, "x", last + 1, f"max_lag={last}", axis)
     values = kalman.partial_autocorrelation(_checked_values(signal, last, axis, nan_policy, workers))
@@ -210,6 +209,16 @@ def last_lag(max_lag: object, rate: float | None) -> int:
     return last
 
 
+def checked_alpha(alpha: object) -> float:
+    """A significance level."""
+    return number(alpha, "alpha", at_least=1e-100, below=1)
+
+
+def biased_correlation(a: FloatArray, b: FloatArray, last: int, workers: int = 1) -> FloatArray:
+    """Equation 14, normalised, from lag -last to last."""
+    return association.cross_correlation(a, b, last, "biased", workers)
+
+
 def _checked_values(signal: FloatArray, last: int, axis: int, nan_policy: str, workers: int) -> FloatArray:
     choice(nan_policy, "nan_policy", NAN_POLICIES)
     values = _values(signal, last, worker_count(workers))
@@ -219,15 +228,9 @@ def _checked_values(signal: FloatArray, last: int, axis: int, nan_policy: str, w
 
 
 def _values(signal: FloatArray, last: int, workers: int) -> FloatArray:
-    require_memory(6 * signal.size, f"the autocorrelation of x, of shape {signal.shape},")
-    size = scipy.fft.next_fast_len(signal.shape[-1] + last, real=True)
-    spectrum = scipy.fft.rfft(summary.standardize(signal, workers), size)
-    sums: FloatArray = scipy.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., : last + 1]
-    return sums / sums[..., :1]
-
-
-def _checked_alpha(alpha: object) -> float:
-    return number(alpha, "alpha", at_least=1e-300, below=1)
+    require_memory(3 * signal.size + 8 * signal.shape[-1], f"the autocorrelation of x, of shape {signal.shape},")
+    values = biased_correlation(signal, signal, last, workers)[..., last:]
+    return values / values[..., :1]
 
 
 def _bound(alpha: float, signal: FloatArray) -> float:

@@ -1,0 +1,130 @@
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "check.hpp"
+#include "cosignal/kalman.hpp"
+#include "cosignal/levinson.hpp"
+#include "require.hpp"
+
+using namespace cosignal;
+
+namespace {
+
+struct Results {
+  Results(std::size_t length, std::size_t order) : innovations(length), variances(length), coefficients(order) {}
+  Whitened views() { return {Output(innovations), Output(variances), Output(coefficients)}; }
+
+  std::vector<double> innovations;
+  std::vector<double> variances;
+  std::vector<double> coefficients;
+};
+
+std::vector<double> autoregressive(std::size_t length) {
+  auto x = check::noise(length, 1);
+  for (std::size_t t = 1; t < length; ++t) x[t] += 0.8 * x[t - 1];
+  return x;
+}
+
+// Equations 7 to 11, one sample at a time.
+Results literal(const std::vector<double>& x, const KalmanModel& model) {
+  const std::size_t order = model.order;
+  Results out(x.size(), order);
+  std::vector<double> covariance(order * order);
+  std::vector<double> past(order);
+  for (std::size_t i = 0; i < order; ++i) covariance[i * order + i] = model.initial_variance;
+  for (std::size_t t = 0; t < x.size(); ++t) {
+    std::vector<double> gain(order);
+    double& innovation = out.innovations[t] = x[t];
+    double& variance = out.variances[t] = model.measurement_noise;
+    for (std::size_t i = 0; i < order; ++i) {
+      for (std::size_t j = 0; j < order; ++j) gain[i] += covariance[i * order + j] * past[j];
+      innovation -= out.coefficients[i] * past[i];
+      variance += gain[i] * past[i];
+    }
+    for (std::size_t i = 0; i < order; ++i) {
+      out.coefficients[i] += gain[i] * innovation / variance;
+      for (std::size_t j = 0; j < order; ++j) covariance[i * order + j] -= gain[i] * gain[j] / variance;
+      covariance[i * order + i] += model.process_noise;
+    }
+    std::shift_right(past.begin(), past.end(), 1);
+    past[0] = x[t];
+  }
+  return out;
+}
+
+}  // namespace
+
+TEST(whitening_equals_the_equations_at_every_order) {
+  for (std::size_t order = 1; order < 34; ++order) {
+    const auto x = autoregressive(40 + order);
+    const KalmanModel model{order, 1e-3, 0.5, 2.0};
+    Results ours(x.size(), order);
+    whiten(Input(x), model, false, ours.views());
+    const Results expected = literal(x, model);
+    for (std::size_t t = 0; t < x.size(); ++t) {
+      CHECK_NEAR(ours.innovations[t], expected.innovations[t], 1e-9);
+      CHECK_NEAR(ours.variances[t], expected.variances[t], 1e-9);
+    }
+    for (std::size_t i = 0; i < order; ++i) CHECK_NEAR(ours.coefficients[i], expected.coefficients[i], 1e-9);
+  }
+}
+
+TEST(chunks_equal_one_call_to_the_bit) {
+  const auto x = autoregressive(1100);
+  const KalmanModel model{5};
+  Results whole(x.size(), model.order);
+  whiten(Input(x), model, false, whole.views());
+  std::vector<double> state(kalman_state_size(model.order));
+  std::size_t start = 0;
+  for (const std::size_t length : {0U, 1U, 1U, 3U, 0U, 2U, 4U, 1030U, 59U}) {
+    Results part(length, model.order);
+    whiten_chunk(Input(x.data() + start, 1, length), model, Output(state), part.views());
+    CHECK(std::ranges::equal(part.innovations, std::span(whole.innovations).subspan(start, length)));
+    start += length;
+    if (start == x.size()) CHECK(part.coefficients == whole.coefficients);
+  }
+}
+
+TEST(a_primed_filter_has_no_start_up) {
+  const auto source = check::noise(2001, 1);
+  const auto x = autoregressive(source.size());
+  Results out(x.size(), 2);
+  whiten_primed(Input(x), {2}, false, out.views());
+  CHECK_NEAR(out.coefficients[0], 0.8, 0.1);
+  CHECK(out.innovations[0] == 0 && out.innovations[1] == 0);
+  for (std::size_t t = 2; t < 20; ++t) CHECK_NEAR(out.innovations[t], source[t], 0.2);
+}
+
+TEST(a_row_that_is_not_finite_or_overflows_gives_nan) {
+  for (const double bad : {kNaN, kInfinity, 1e200}) {
+    auto x = autoregressive(30);
+    x[10] = bad;
+    Results out(x.size(), 3);
+    whiten(Input(x), {3}, false, out.views());
+    CHECK(std::isnan(out.innovations[0]) && std::isnan(out.coefficients[2]));
+  }
+}
+
+TEST(wrong_shapes_and_states_are_refused) {
+  const auto x = autoregressive(30);
+  Results out(x.size(), 3);
+  CHECK_THROWS(std::invalid_argument, whiten(Input(x), {4}, false, out.views()));
+  CHECK_THROWS(std::invalid_argument, whiten(Input(x), {3, kNaN}, false, out.views()));
+  std::vector<double> state(kalman_state_size(3), 9.0);
+  CHECK_THROWS(std::invalid_argument, whiten_chunk(Input(x), {3}, Output(state), out.views()));
+}
+
+TEST(the_partial_autocorrelation_of_a_moving_average_has_its_closed_form) {
+  constexpr double kWeight = 0.9;
+  std::vector<double> autocovariance(40);
+  autocovariance[0] = 1 + kWeight * kWeight;
+  autocovariance[1] = kWeight;
+  std::vector<double> partial(40);
+  partial_autocorrelation(Input(autocovariance), Output(partial));
+  for (std::size_t lag = 1; lag < partial.size(); ++lag) {
+    const auto k = static_cast<double>(lag);
+    const double expected = -std::pow(-kWeight, k) * (1 - kWeight * kWeight) / (1 - std::pow(kWeight, 2 * k + 2));
+    CHECK_NEAR(partial[lag], expected, 1e-12);
+  }
+}

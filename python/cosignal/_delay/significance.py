@@ -1,0 +1,85 @@
+"""Whether two whitened signals are correlated at any lag of a range."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from cosignal._core import summary
+from cosignal._delay.autocorrelation import biased_correlation
+from cosignal._types import FloatArray
+
+_ENVELOPE_LAGS = 21  # enough that one lag's own products hardly move its variance
+
+
+@dataclass(frozen=True)
+class Noise:
+    """How the correlation of two unrelated signals like these varies over the lags."""
+
+    deviation: float
+    correlation: FloatArray  # between the values at two lags, by their distance from 0 up
+
+
+def link_p_value(a: FloatArray, b: FloatArray, last: int) -> tuple[float, Noise]:
+    """The chance that unrelated signals reach so large a correlation at some lag up to ±last.
+
+    Ranks take out heavy tails. Two things then set a lag's variance: the colour that whitening left, by Bartlett's
+    formula, and how the loud stretches of one signal line up with those of the other.
+    """
+    a, b = _normal_scores(a), _normal_scores(b)
+    length = a.size
+    covariance = _bartlett(a, b)
+    half = _ENVELOPE_LAGS // 2
+    powers = scipy.signal.correlate(np.pad(b * b, last + half), a * a, "valid") / length
+    envelope = np.convolve(powers, np.ones(2 * half + 1), "valid") / (2 * half + 1)
+    variances = np.maximum(envelope, 1 / length) * covariance[0] / length
+    noise = Noise(math.sqrt(variances.mean()), covariance / covariance[0])
+
+    # Pearson's coefficient of so many independent pairs has a beta law, whose tails are lighter than the normal's.
+    pairs = max(length / covariance[0], 4.0)
+    share = min(float((biased_correlation(a, b, last) ** 2 / variances).max()) / pairs, 1.0)
+    single = float(scipy.special.betaincc(0.5, (pairs - 1) / 2, share))
+    return _any_of(single, 2 * last + 1, noise), noise
+
+
+def threshold(alpha: float, last: int, noise: Noise) -> float:
+    """The correlation that unrelated signals pass at some lag in a share `alpha` of cases."""
+    lags = 2 * last + 1
+    single = alpha / lags
+    for _ in range(4):  # the chance is nearly proportional to one lag's
+        single *= math.log1p(-alpha) / math.log1p(-min(_any_of(single, lags, noise), 1 - 1e-16))
+        single = min(single, alpha)
+    return float(-scipy.special.ndtri(single / 2)) * noise.deviation
+
+
+def _normal_scores(x: FloatArray) -> FloatArray:
+    """The normal quantile of each sample's mid-rank."""
+    order = np.argsort(x)
+    ordered = x[order]
+    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
+    scores = np.empty_like(x)
+    scores[order] = np.repeat(scipy.special.ndtri((starts[:-1] + starts[1:]) / (2 * x.size)), np.diff(starts))
+    return summary.standardize(scores, 1)
+
+
+def _bartlett(a: FloatArray, b: FloatArray) -> FloatArray:
+    """N times the covariance of the correlation at two lags, by their distance."""
+    reach = a.size // 4
+    size = scipy.fft.next_fast_len(4 * reach + 1, real=True)
+    first, second = (scipy.fft.rfft(biased_correlation(each, each, reach), size) for each in (a, b))
+    covariance: FloatArray = scipy.fft.irfft(first * second.conj(), size)[: reach + 1]
+    covariance[0] = max(covariance[0], 0.5)
+    return covariance
+
+
+def _any_of(single: float, lags: int, noise: Noise) -> float:
+    """The chance that any lag passes a level, from one lag's chance. Lags that move together count for less."""
+    if not 0 < single < 1:
+        return single
+    alike = min(float(np.abs(noise.correlation[1 : 1 + max(lags // 8, 1)]).max()), 1 - 1e-9)
+    level, slope = -scipy.special.ndtri(single / 2), math.sqrt((1 - alike) / (1 + alike))
+    # The chance that a lag passes while its like does not.
+    fresh = 4 * (scipy.special.owens_t(level, slope) + scipy.special.owens_t(level, 1 / slope)) - single
+    fresh = min(max(fresh / (1 - single), 0.0), single)
+    return -math.expm1(math.log1p(-single) + (lags - 1) * math.log1p(-fresh))

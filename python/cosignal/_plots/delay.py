@@ -1,0 +1,91 @@
+"""Pictures of whitening, delay and heart rate."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from cosignal._plots.style import BLUE, GREY, LINES, ORANGE, VERMILION, axes_or_new
+from cosignal._types import FloatArray
+
+if TYPE_CHECKING:
+    from cosignal._delay import Autocorrelation, PartialAutocorrelation, WhitenedDelay
+    from cosignal.heart._rate import HeartRate
+
+_MOST_STEMS = 200
+
+
+def plot_delay(result: "WhitenedDelay", ax: Axes | None) -> Axes:
+    """The raw and whitened correlations, the bound on the second, and the delay with its interval."""
+    if np.ndim(result.delay):
+        raise ValueError(f"plot draws one pair, but this batch has shape {result.delay.shape}: use .whitened.plot()")
+    ax = axes_or_new(ax)
+    (x, y), lags = result.raw.names, result.raw.lags
+    _band(ax, result.bound, f"Whitened bound, {100 * (1 - result.alpha):g} % over all lags")
+    ax.plot(lags, result.raw.values, "--", color=ORANGE, label="Raw")
+    ax.plot(lags, result.whitened.values, color=BLUE, label="Whitened")
+    if not math.isnan(result.delay):
+        ax.axvspan(*result.interval, color=VERMILION, alpha=0.2, linewidth=0)
+        ax.axvline(result.delay, color=VERMILION, linewidth=0.8, label=f"Delay {result.delay:.3g} {result.unit}")
+    ax.set(xlabel=f"Lag ({result.unit}), positive where {y} follows {x}", ylabel="Cross-correlation")
+    ax.margins(x=0)
+    ax.legend(fontsize="small")
+    return ax
+
+
+def plot_autocorrelation(result: "Autocorrelation", ax: Axes | None) -> Axes:
+    """The values over the band that holds white noise."""
+    ax = _correlogram(ax, result.lags, result.values, result.bound)
+    ax.set(xlabel=f"Lag ({result.unit})", ylabel="Autocorrelation")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def plot_pacf(result: "PartialAutocorrelation", ax: Axes | None) -> Axes:
+    """The values, the band and the suggested order, the largest in a batch."""
+    ax = _correlogram(ax, result.lags, result.values, result.bound)
+    order = int(np.max(result.order, initial=0))
+    ax.axvline(order + 0.5, color=VERMILION, linestyle=":", label=f"Suggested order {order}")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="Lag (samples)", ylabel="Partial autocorrelation")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def plot_heart_rate(result: "HeartRate", ax: Axes | None) -> Axes:
+    """The smoothed rate over that of each interval. Rejected ones beyond the axis sit at its edge."""
+    ax = axes_or_new(ax)
+    intervals, kept = np.diff(result.beats), ~result.rejected
+    middles, rates = result.beats[:-1] + intervals / 2, 60 / intervals
+    ax.plot(middles[kept], rates[kept], ".", color=GREY, markersize=3, label="Each interval")
+    ax.plot(result.times, result.values, color=BLUE, label="Smoothed")
+    if not kept.all():
+        shown = np.clip(rates[~kept], *ax.get_ylim())
+        ax.plot(middles[~kept], shown, "x", color=VERMILION, label="Rejected", scaley=False, clip_on=False)
+    for number, (start, end) in enumerate(result.gaps):
+        ax.axvspan(start, end, color=ORANGE, alpha=0.2, linewidth=0, label=None if number else "Gap")
+    ax.set(xlabel="Time (s)", ylabel="Heart rate (beats a minute)")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def _correlogram(ax: Axes | None, lags: ArrayLike, values: FloatArray, bound: float) -> Axes:
+    ax = axes_or_new(ax)
+    _band(ax, bound, "White noise")
+    rows = values.reshape(-1, values.shape[-1])
+    if len(rows) == 1 and rows.size <= _MOST_STEMS:
+        ax.vlines(lags, 0, rows[0], color=BLUE, linewidth=1)
+        ax.plot(lags, rows[0], ".", color=BLUE)
+    else:
+        for number, row in enumerate(rows):
+            ax.plot(lags, row, color=LINES[number % len(LINES)], linewidth=1)
+    return ax
+
+
+def _band(ax: Axes, bound: float, label: str) -> None:
+    ax.axhline(0, color=GREY, linewidth=0.5)
+    if not math.isnan(bound):
+        ax.axhspan(-bound, bound, color=GREY, alpha=0.3, linewidth=0, label=label)

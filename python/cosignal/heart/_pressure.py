@@ -1,0 +1,131 @@
+"""The delay from mean pressure to heart rate: El-Gohary's whole chain."""
+
+import math
+from typing import Literal
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from cosignal._arguments.containers import required_rate, signal_name
+from cosignal._arguments.health import require_finite, undefined_rows
+from cosignal._arguments.options import flag, number
+from cosignal._arguments.signals import as_vector
+from cosignal._delay.autocorrelation import last_lag
+from cosignal._delay.delay import Coupling, OneOrEach, Settings, checked_models, delay_between, fewest_samples
+from cosignal._delay.result import WhitenedDelay
+from cosignal._delay.whitening import MEASUREMENT_NOISE, PROCESS_NOISE, resolve_order
+from cosignal._types import FloatArray, SignalLike
+from cosignal.heart._rate import checked_beats, heart_rate
+
+_RATE_FS = 8.0  # Hz, of the heart rate before the low-pass
+_SMOOTHING = 0.25  # s; the low-pass does the rest
+_EDGE_CYCLES = 6  # of the cutoff, over which the low-pass rings at each end
+_STEADY = 1e-9  # a relative change in rate below this is the rounding of the beat times
+
+
+def pressure_delay(
+    pressure: SignalLike,
+    beats: ArrayLike,
+    *,
+    fs: float | None = None,
+    max_lag: float = 20.0,
+    cutoff: float = 0.3,
+    order: int | Literal["auto"] = 20,
+    process_noise: OneOrEach = PROCESS_NOISE,
+    measurement_noise: OneOrEach = MEASUREMENT_NOISE,
+    initial_variance: OneOrEach = 1.0,
+    standardize: bool = True,
+    coupling: Coupling = "signals",
+    alpha: float = 0.05,
+) -> WhitenedDelay:
+    """Test whether the heart rate follows the mean pressure or leads it, and by how many seconds.
+
+    The pressure, and the heart rate from `heart_rate`, pass through the same zero-phase elliptic low-pass, are read at
+    the same whole seconds, and go to `whitened_delay`.
+
+    Parameters
+    ----------
+    pressure : array_like
+        One pulsatile pressure, such as the intracranial or the arterial.
+    beats : array_like
+        Beat times in seconds from the pressure's first sample, as `detect_beats` gives them.
+    fs : float
+        The pressure's sampling rate in hertz. A recording's channel brings its own.
+    max_lag : float
+        The longest lag either way, in seconds.
+    cutoff : float
+        The low-pass filter's corner in hertz, at most 0.35.
+    order, process_noise, measurement_noise, initial_variance, standardize, coupling, alpha
+        As in `whitened_delay`; a pair is for the pressure and the heart rate. The paper has
+        ``process_noise=(0.02, 1e-4), measurement_noise=(2, 1e-3), standardize=False, coupling="innovations"``.
+
+    Returns
+    -------
+    WhitenedDelay
+        In seconds. A positive delay means that the heart rate follows the pressure.
+
+    Warns
+    -----
+    MissingDataWarning
+        If the beats have a gap. A straight line, which carries no delay, bridges it.
+
+    Notes
+    -----
+    The low-pass rings for six cycles of its corner, so that much is cut from each end. `coupling` is "signals" by
+    default, since smoothing and noise differ between the branches, and causal whiteners would turn that into a delay.
+
+    Examples
+    --------
+    >>> patient = cs.simulate.pressure_and_ecg(delay=1.5, rng=0)
+    >>> beats = cs.heart.detect_beats(patient.ecg, fs=patient.ecg_fs)
+    >>> round(cs.heart.pressure_delay(patient.pressure, beats, fs=patient.fs).delay, 1)
+    1.5
+    """
+    rate = required_rate(fs, pressure=pressure)
+    cutoff = number(cutoff, "cutoff", at_least=0.01, at_most=0.35)
+    if not 1 <= rate <= 1e5:
+        raise ValueError(f"fs must be from 1 to 1e5 Hz for a {cutoff:g} Hz low-pass read at 1 Hz, but is {rate:g}")
+    signal, beats = as_vector(pressure, "pressure"), checked_beats(beats)
+    require_finite(signal, "pressure")
+    last = last_lag(max_lag, 1.0)
+    duration, edge = (signal.size - 1) / rate, _EDGE_CYCLES / cutoff
+    times = np.arange(math.ceil(max(beats[0], 0) + edge), math.floor(min(beats[-1], duration) - edge) + 1.0)
+
+    def require_overlap(order_used: int) -> None:
+        if times.size < (needed := fewest_samples(order_used, last)):
+            raise ValueError(
+                f"pressure (0 to {duration:g} s) and beats ({beats[0]:g} to {beats[-1]:g} s) overlap for too short a "
+                f"time: order={order!r} and max_lag={max_lag} need at least {needed + 2 * edge + 1:.0f} s"
+            )
+
+    require_overlap(resolve_order(1 if isinstance(order, str) else order))
+    mean_pressure = _slow_part(signal, 0.0, rate, cutoff, times)
+    mean_rate = _slow_rate(beats, cutoff, times)
+    models = checked_models(
+        resolve_order(order, mean_pressure, mean_rate), process_noise, measurement_noise, initial_variance
+    )
+    require_overlap(models[0].order)
+    settings = Settings(last, 1.0, models, flag(standardize, "standardize"), coupling, alpha, 1)
+    undefined = undefined_rows("raise", -1, "the delay", **{"pressure": mean_pressure, "the heart rate": mean_rate})
+    names = signal_name(pressure, "pressure"), "heart rate"
+    return delay_between(mean_pressure, mean_rate, undefined, names, settings)
+
+
+def _slow_rate(beats: FloatArray, cutoff: float, times: FloatArray) -> FloatArray:
+    rate = heart_rate(beats, fs=_RATE_FS, smoothing=_SMOOTHING)
+    known = ~np.isnan(rate.values)
+    bridged = np.interp(rate.times, rate.times[known], rate.values[known])
+    if np.ptp(bridged) < _STEADY * bridged[0]:
+        return np.full(times.size, bridged[0])
+    return _slow_part(bridged, rate.times[0], _RATE_FS, cutoff, times)
+
+
+def _slow_part(x: FloatArray, start: float, fs: float, cutoff: float, times: FloatArray) -> FloatArray:
+    """The low-passed signal at the given times. Both passes together stop 100 dB from 1.7 times the cutoff."""
+    sections = scipy.signal.ellip(5, 0.1, 50, cutoff, fs=fs, output="sos")
+    # An odd extension would mirror the signal about a point on a pulse, and so add a step.
+    padding = min(int(_EDGE_CYCLES / cutoff * fs), x.size - 1)
+    slow = scipy.signal.sosfiltfilt(sections, x - x[0], padtype="even", padlen=padding)
+    values: FloatArray = x[0] + np.interp((times - start) * fs, np.arange(x.size), slow)
+    return values

@@ -1,0 +1,204 @@
+"""The heart rate on an even grid of times, from beats."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from cosignal._arguments.health import require_finite
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import flag, number
+from cosignal._arguments.signals import as_vector
+from cosignal._results import brief_repr
+from cosignal._types import BoolArray, FloatArray, IntArray
+from cosignal._warnings import MissingDataWarning, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_GAP = 5.0
+_NEIGHBOURS = 11  # intervals whose median is the usual one
+_SPREAD_NEIGHBOURS = 61
+_IMPULSE = 4 * 1.483  # median deviations, or 4 standard ones
+_TOLERATED = (math.log(1.15), math.log(1.5))  # ratios to the usual interval that are never, and always, impulses
+_KERNEL_REACH = 6.0  # standard deviations
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HeartRate:
+    """A heart rate, smoothed and evenly sampled.
+
+    Attributes
+    ----------
+    times : ndarray
+        The multiples of 1 / fs from the first beat to the last, in seconds.
+    values : ndarray
+        Beats a minute, and NaN in a gap.
+    beats : ndarray
+        The beat times given.
+    rejected : ndarray of bool
+        For each interval between beats, whether it was left out as an impulse or a gap.
+    gaps : ndarray, shape (gap, 2)
+        The start and end of each stretch that has no rate.
+    """
+
+    times: FloatArray
+    values: FloatArray
+    beats: FloatArray
+    rejected: BoolArray
+    gaps: FloatArray
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the smoothed rate over that of each interval, with the rejected ones and the gaps."""
+        from cosignal._plots.delay import plot_heart_rate
+
+        return plot_heart_rate(self, ax)
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "times", "values", "gaps")
+
+    def __str__(self) -> str:
+        mean = np.mean(60 / np.diff(self.beats)[~self.rejected])
+        gaps = f", and {np.diff(self.gaps).sum():.3g} s have no rate" if self.gaps.size else ""
+        return (
+            f"The heart rate averages {mean:.1f} beats a minute. {np.count_nonzero(self.rejected)} of "
+            f"{self.rejected.size} intervals are rejected{gaps}."
+        )
+
+
+def heart_rate(
+    beats: ArrayLike, *, fs: float = 1.0, smoothing: float = 0.5, reject: bool = True, max_gap: float = MAX_GAP
+) -> HeartRate:
+    """The inverse of each interval between beats, cleared of impulses and smoothed by a Gaussian kernel.
+
+    Parameters
+    ----------
+    beats : array_like
+        Beat times in seconds, increasing.
+    fs : float
+        The sampling rate of the result, in hertz.
+    smoothing : float
+        The kernel's standard deviation, in seconds.
+    reject : bool
+        Whether to replace the impulses that missed, extra and ectopic beats make, from the intervals on either side.
+    max_gap : float
+        A stretch of more seconds than this with no accepted interval is a gap, where the rate is NaN.
+
+    Returns
+    -------
+    HeartRate
+        `.times`, and `.values` in beats a minute.
+
+    Warns
+    -----
+    MissingDataWarning
+        If there is a gap.
+
+    Notes
+    -----
+    An interval's rate holds over that whole interval, and the kernel is symmetric, so the result lags nothing. Placing
+    the rate at the closing beat would add half an interval of delay. An impulse is an interval that strays from the
+    median of its neighbours by 4 robust standard deviations, but by 15 % at least and 50 % at most.
+
+    Examples
+    --------
+    >>> beats = np.delete(np.arange(0, 60, 0.8), 30)
+    >>> print(cs.heart.heart_rate(beats))
+    The heart rate averages 75.0 beats a minute. 1 of 73 intervals are rejected.
+    """
+    beats = checked_beats(beats)
+    fs = number(fs, "fs", above=0)
+    smoothing = number(smoothing, "smoothing", at_least=1e-6, at_most=1e6)
+    max_gap = number(max_gap, "max_gap", above=0)
+    intervals = np.diff(beats)
+    rejected = intervals > max_gap
+    if flag(reject, "reject") and not rejected.all():
+        rejected[~rejected] = _impulses(intervals[~rejected])
+    if rejected.all():
+        raise ValueError(
+            f"beats must be times in seconds with a usable interval within max_gap={max_gap:g}, but their median "
+            f"interval is {np.median(intervals):g}"
+        )
+    middles = beats[:-1] + intervals / 2
+    rates = np.interp(middles, middles[~rejected], 60 / intervals[~rejected])
+
+    runs = np.flatnonzero(np.diff(rejected, prepend=False, append=False)).reshape(-1, 2)
+    runs = runs[beats[runs[:, 1]] - beats[runs[:, 0]] > max_gap]
+    known = np.ones(intervals.size, dtype=np.bool_)
+    for start, stop in runs:
+        known[start:stop] = False
+    times = _grid(beats, fs)
+    result = HeartRate(times, _smooth(beats, rates, known, times, smoothing), beats.copy(), rejected, beats[runs])
+    if runs.size:
+        start, end = result.gaps[0]
+        others = f", nor in {len(runs) - 1} later gaps" if len(runs) > 1 else ""
+        warn(f"beats give no heart rate in the gap from {start:g} to {end:g} s{others}", MissingDataWarning)
+    return result
+
+
+def checked_beats(beats: ArrayLike) -> FloatArray:
+    """Two or more finite times, each later than the last."""
+    times = as_vector(beats, "beats", allow_empty=True)
+    if times.size < 2:
+        raise ValueError(f"beats must hold at least 2 times, but has {times.size}")
+    require_finite(times, "beats")
+    if (largest := np.abs(times).max()) > 1e12:
+        raise ValueError(f"beats must be times in seconds, of at most 1e12, but reach {largest:g}")
+    if (wrong := np.flatnonzero(np.diff(times) < 1e-9)).size:
+        index = wrong[0] + 1
+        raise ValueError(
+            f"beats must be sorted and strictly increasing, but beats[{index}] = {times[index]:g} follows "
+            f"{times[index - 1]:g}"
+        )
+    return times
+
+
+def _grid(beats: FloatArray, fs: float) -> FloatArray:
+    start, end = float(beats[0]), float(beats[-1])
+    require_memory(10 * (end - start) * fs, f"a heart rate over {end - start:g} s at fs={fs:g}")
+    first, last = math.ceil(start * fs), math.floor(end * fs)
+    if last < first:
+        raise ValueError(f"beats span {start:g} to {end:g} s, which holds no multiple of 1 / fs for fs={fs:g}")
+    return np.arange(first, last + 1, dtype=np.float64) / fs
+
+
+def _impulses(intervals: FloatArray) -> BoolArray:
+    usual = _running_median(intervals, _NEIGHBOURS)
+    strays = np.abs(np.log(intervals / usual))
+    impulses = strays > np.clip(_IMPULSE * _running_median(strays, _SPREAD_NEIGHBOURS), *_TOLERATED)
+    # A short interval's neighbours may pass for normal, yet be wrong: the pause after an early beat, and the longer
+    # part of an interval that an extra beat splits.
+    short = impulses & (intervals < usual)
+    impulses[1:] |= short[:-1]
+    joined = np.abs(np.log((intervals[:-1] + intervals[1:]) / usual[:-1]))
+    impulses[:-1] |= short[1:] & (joined < strays[:-1])
+    return impulses
+
+
+def _running_median(values: FloatArray, size: int) -> FloatArray:
+    return scipy.ndimage.median_filter(np.pad(values, size // 2, mode="reflect"), size)[size // 2 : -(size // 2)]
+
+
+def _smooth(beats: FloatArray, rates: FloatArray, known: BoolArray, times: FloatArray, width: float) -> FloatArray:
+    """The mean of the known rates about each time, each weighted by the kernel's mass over its interval."""
+
+    def interval_at(moments: FloatArray) -> IntArray:
+        return np.clip(np.searchsorted(beats, moments) - 1, 0, rates.size - 1)
+
+    index, last = interval_at(times - _KERNEL_REACH * width), interval_at(times + _KERNEL_REACH * width)
+    totals, masses = np.zeros((2, times.size))
+    before = scipy.special.ndtr((beats[index] - times) / width)
+    active = np.arange(times.size)
+    while active.size:
+        after = scipy.special.ndtr((beats[index + 1] - times[active]) / width)
+        mass = (after - before) * known[index]
+        totals[active] += mass * rates[index]
+        masses[active] += mass
+        more = index < last[active]
+        active, index, before = active[more], index[more] + 1, after[more]
+    # A time on the beat that ends a gap has a rate.
+    inside = known[interval_at(times)] | known[interval_at(np.nextafter(times, np.inf))]
+    return np.divide(totals, masses, out=np.full(times.size, np.nan), where=inside & (masses > 0))
