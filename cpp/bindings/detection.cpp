@@ -1,10 +1,23 @@
+#include <cstdint>
 #include <string>
 
 #include "binding.hpp"
+#include "cosignal/end_matching.hpp"
 #include "cosignal/fractal.hpp"
+#include "cosignal/shape.hpp"
+#include "cosignal/surrogates.hpp"
 
 namespace cosignal::binding {
 namespace {
+
+template <class T>
+using Contiguous = py::array_t<T, py::array::c_style>;
+
+template <class T>
+std::span<const T> view(const Contiguous<T>& array) {
+  if (reinterpret_cast<std::uintptr_t>(array.data()) % alignof(T) != 0) throw py::value_error("arrays must be aligned");
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
 
 // Calls kernel(rows, out, execution) for one value a row.
 template <class Kernel>
@@ -44,10 +57,84 @@ py::array katz_rows(const py::array& x, const std::string& variant, double alpha
   });
 }
 
+template <auto kKernel>
+py::array moment_rows(const py::array& x, std::size_t workers) {
+  return value_of_each_row(x, workers, kKernel);
+}
+
+// Calls kernel(rows, seeds, out, execution) for a new row from each row.
+template <class Kernel>
+py::array draw_from_each_row(const py::array& x, const Contiguous<std::uint64_t>& seeds, std::size_t workers,
+                             const Kernel& kernel) {
+  const Input rows = input(x, "x");
+  const Seeds keys = view(seeds);
+  py::array_t<double> result(batch_shape(x, {rows.length()}));
+  const Output out = output(result);
+  without_gil(workers, [&](const Execution& execution) { kernel(rows, keys, out, execution); });
+  return result;
+}
+
+template <auto kKernel>
+py::array reorder_rows(const py::array& x, const Contiguous<std::uint64_t>& seeds, std::size_t workers) {
+  return draw_from_each_row(x, seeds, workers, kKernel);
+}
+
+py::array randomize_rows(const py::array& spectra, std::size_t length, const Contiguous<std::uint64_t>& seeds,
+                         std::size_t workers) {
+  return draw_from_each_row(spectra, seeds, workers,
+                            [&](const Input& rows, Seeds keys, const Output& out, const Execution& execution) {
+                              randomize_phases(rows, length, keys, out, execution);
+                            });
+}
+
+py::array impose_ranks_on_rows(const py::array& sorted, const py::array& pattern, py::array& series,
+                               std::size_t workers) {
+  const Input values = input(sorted, "sorted");
+  const Input ranked = input(pattern, "pattern");
+  const Output out = output(series, "series");
+  py::array_t<bool> result(batch_shape(sorted));
+  const auto changed = elements(result);
+  without_gil(workers, [&](const Execution& execution) { impose_ranks(values, ranked, out, changed, execution); });
+  return result;
+}
+
+void impose_spectra_on_rows(const py::array& targets, std::size_t channels, py::array& spectra, std::size_t workers) {
+  const Input rows = input(targets, "targets");
+  const Output out = output(spectra, "spectra");
+  without_gil(workers, [&](const Execution& execution) { impose_spectra(rows, channels, out, execution); });
+}
+
+py::tuple match_row_ends(const py::array& x, const Contiguous<std::size_t>& lengths, std::size_t order,
+                         std::size_t workers) {
+  const Input rows = input(x, "x");
+  if (order > rows.length()) throw py::value_error("the order must be below the length");
+  const std::vector<std::size_t> choices(view(lengths).begin(), view(lengths).end());
+  py::array_t<std::int64_t> starts(batch_shape(x));
+  py::array_t<std::int64_t> chosen(batch_shape(x));
+  py::array_t<double> filters(batch_shape(x, {order + 1}));
+  py::array_t<double> seams(batch_shape(x, {order}));
+  const auto start_out = elements(starts);
+  const auto chosen_out = elements(chosen);
+  const Output filter_out = output(filters);
+  const Output seam_out = output(seams);
+  without_gil(workers, [&](const Execution& execution) {
+    match_ends(rows, choices, start_out, chosen_out, filter_out, seam_out, execution);
+  });
+  return py::make_tuple(starts, chosen, filters, seams);
+}
+
 const Topic kTopic("detection", [](py::module_& topic) {
   topic.def("curve_length", &curve_length_rows, "x"_a, "k_max"_a, "workers"_a);
   topic.def("higuchi_fd", &higuchi_rows, "x"_a, "k_max"_a, "workers"_a);
   topic.def("katz_fd", &katz_rows, "x"_a, "variant"_a, "alpha"_a, "workers"_a);
+  topic.def("skewness", &moment_rows<skewness>, "x"_a, "workers"_a);
+  topic.def("kurtosis", &moment_rows<kurtosis>, "x"_a, "workers"_a);
+  topic.def("shuffle", &reorder_rows<shuffle>, "x"_a, "seeds"_a, "workers"_a);
+  topic.def("shift", &reorder_rows<shift>, "x"_a, "seeds"_a, "workers"_a);
+  topic.def("randomize_phases", &randomize_rows, "spectra"_a, "length"_a, "seeds"_a, "workers"_a);
+  topic.def("impose_ranks", &impose_ranks_on_rows, "sorted"_a, "pattern"_a, "series"_a, "workers"_a);
+  topic.def("impose_spectra", &impose_spectra_on_rows, "targets"_a, "channels"_a, "spectra"_a, "workers"_a);
+  topic.def("match_ends", &match_row_ends, "x"_a, "lengths"_a, "order"_a, "workers"_a);
 });
 
 }  // namespace

@@ -1,0 +1,138 @@
+#include "cosignal/end_matching.hpp"
+
+#include <numeric>
+
+#include "cosignal/summary.hpp"
+
+namespace cosignal {
+namespace {
+
+struct Reflection {
+  double coefficient;
+  double innovation_variance;
+};
+
+}  // namespace
+}  // namespace cosignal
+
+#define COSIGNAL_KERNEL "detection/end_matching.inl"
+#include "simd/each_target.hpp"
+
+namespace cosignal {
+namespace {
+
+// Of a standardised signal. Below it a higher order would fit rounding errors, and the filter's FFT would lose its
+// digits.
+constexpr double kLeastInnovationVariance = 1e-16;
+
+struct Stretch {
+  std::size_t start;
+  std::size_t length;
+};
+
+struct Scratch {
+  std::vector<double> standardized;
+  std::vector<double> forward;
+  std::vector<double> backward;
+};
+
+// A jump in value counts against the usual step, and a jump in slope against the usual bend. The first of equals wins.
+Stretch best_stretch(Scratch& scratch, std::span<const std::size_t> lengths, std::size_t order) {
+  const std::vector<double>& x = scratch.standardized;
+  const auto [step, bend] = COSIGNAL_SELECT(roughness)(x.data(), x.size(), scratch.forward.data());
+  Stretch best{order, lengths[0]};
+  double least = kInfinity;
+  for (const std::size_t length : lengths) {
+    for (std::size_t start = order; start + length <= x.size(); ++start) {
+      const double last = x[start + length - 1] - x[start - 1];
+      const double before = x[start + length - 2] - x[start - 2];
+      const double cost = 0.25 * bend * (last + before) * (last + before) + step * (last - before) * (last - before);
+      if (cost < least) {
+        least = cost;
+        best = {start, length};
+      }
+    }
+    checkpoint(x.size() - length);
+  }
+  return best;
+}
+
+// Fills the whitening filter, which comes as (1, 0, 0, ...), and returns the innovations' variance.
+double fit_filter(Scratch& scratch, std::span<double> filter) {
+  const auto reflect = COSIGNAL_SELECT(reflect);
+  const std::size_t n = scratch.standardized.size();
+  scratch.forward = scratch.backward = scratch.standardized;
+  double variance = 1;
+  for (std::size_t order = 1; order < filter.size() && variance > kLeastInnovationVariance; ++order) {
+    const Reflection next = reflect(scratch.forward.data() + order, scratch.backward.data(), n - order);
+    for (std::size_t low = 0, high = order; low <= order / 2; ++low, --high) {
+      const double first = filter[low];
+      const double second = filter[high];
+      filter[low] = first + next.coefficient * second;
+      filter[high] = second + next.coefficient * first;
+    }
+    variance = next.innovation_variance;
+    checkpoint(n);
+  }
+  return std::max(variance, kLeastInnovationVariance);
+}
+
+// Writes the seam's innovations and returns their energy.
+double measure_seam(std::span<const double> x, Stretch stretch, std::span<const double> filter,
+                    std::span<double> seam) {
+  for (std::size_t t = 0; t < seam.size(); ++t) {
+    seam[t] = 0;
+    for (std::size_t lag = t + 1; lag < filter.size(); ++lag) {
+      const std::size_t past = stretch.start + t - lag;
+      seam[t] += filter[lag] * (x[past] - x[past + stretch.length]);
+    }
+  }
+  return std::inner_product(seam.begin(), seam.end(), seam.begin(), 0.0);
+}
+
+Stretch match_row(std::span<const double> x, std::span<const std::size_t> lengths, std::span<double> filter,
+                  std::span<double> seam, Scratch& scratch) {
+  std::fill(filter.begin(), filter.end(), 0.0);
+  std::fill(seam.begin(), seam.end(), 0.0);
+  filter[0] = 1;
+  if (!standardize(x, scratch.standardized)) return {0, lengths[0]};
+  const Stretch stretch = best_stretch(scratch, lengths, seam.size());
+  const double variance = fit_filter(scratch, filter);
+  if (measure_seam(scratch.standardized, stretch, filter, seam) <= variance) {
+    std::fill(seam.begin(), seam.end(), 0.0);  // it is lost among the ordinary innovations
+    return stretch;
+  }
+  // A pole on the unit circle would resonate, or cancel a pure tone, so each is drawn in to last about one stretch.
+  const double damping = 1 - 1 / static_cast<double>(stretch.length);
+  for (std::size_t lag = 1; lag < filter.size(); ++lag) filter[lag] *= std::pow(damping, lag);
+  measure_seam(x, stretch, filter, seam);
+  return stretch;
+}
+
+}  // namespace
+
+void match_ends(const Input& x, std::span<const std::size_t> lengths, std::span<std::int64_t> starts,
+                std::span<std::int64_t> chosen_lengths, const Output& filters, const Output& seams,
+                const Execution& execution) {
+  const std::size_t n = x.length();
+  const std::size_t order = seams.length();
+  require(starts.size() == x.count() && chosen_lengths.size() == x.count() && filters.count() == x.count() &&
+              seams.count() == x.count(),
+          "each output must have an entry for each row of x");
+  require(order >= 2 && order < n && filters.length() == order + 1,
+          "the order must be at least 2, and below the length");
+  require(!lengths.empty(), "there must be a length to choose");
+  for (const std::size_t length : lengths) {
+    require(length > order && length <= n - order, "each length must exceed the order, and leave as many samples over");
+  }
+  parallel_for(
+      x.count(), (order + 4) * n, execution,
+      [&] { return Scratch{std::vector<double>(n), std::vector<double>(n), std::vector<double>(n)}; },
+      [&](std::size_t row, Scratch& scratch) {
+        const Stretch stretch = match_row(x[row], lengths, filters[row], seams[row], scratch);
+        starts[row] = static_cast<std::int64_t>(stretch.start);
+        chosen_lengths[row] = static_cast<std::int64_t>(stretch.length);
+      });
+}
+
+}  // namespace cosignal

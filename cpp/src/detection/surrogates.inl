@@ -1,0 +1,85 @@
+#include "simd/trig.inl"
+
+// SplitMix64's output function. Applied to a seed plus a multiple of kGolden, it gives any draw without the earlier
+// ones.
+template <class Word>
+COSIGNAL_INLINE Word mix(Word word) {
+  word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9;
+  word = (word ^ (word >> 27)) * 0x94D049BB133111EB;
+  return word ^ (word >> 31);
+}
+
+struct Complex {
+  Vec re;
+  Vec im;
+};
+
+COSIGNAL_INLINE Complex operator*(const Complex& a, const Complex& b) {
+  return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+// The even lanes of two vectors and their odd lanes, which is its own inverse. Staying within 128-bit lanes is cheap,
+// at the price of holding the bins in the order of bin_of_lane.
+COSIGNAL_INLINE Complex transpose(Vec a, Vec b) {
+#if COSIGNAL_WIDTH == 8
+  return {_mm512_mask_unpacklo_pd(a, 0xFF, a, b), _mm512_mask_unpackhi_pd(a, 0xFF, a, b)};
+#elif COSIGNAL_WIDTH == 4
+  return {_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b)};
+#elif COSIGNAL_WIDTH == 2
+  return {Vec{a[0], b[0]}, Vec{a[1], b[1]}};
+#else
+  return {a, b};
+#endif
+}
+
+constexpr std::size_t bin_of_lane(std::size_t index) { return index / 2 + index % 2 * (kWidth / 2); }
+
+// `count` bins, at most kWidth.
+COSIGNAL_INLINE Complex load_bins(const double* from, std::size_t count) {
+  if (count == kWidth) return transpose(load(from), load(from + kWidth));
+  double padded[2 * kWidth] = {};
+  std::memcpy(padded, from, 2 * count * sizeof(double));
+  return transpose(load(padded), load(padded + kWidth));
+}
+
+COSIGNAL_INLINE void store_bins(double* to, std::size_t count, const Complex& bins) {
+  const auto [first, second] = transpose(bins.re, bins.im);
+  double padded[2 * kWidth];
+  double* place = count == kWidth ? to : padded;
+  store(place, first);
+  store(place + kWidth, second);
+  if (count != kWidth) std::memcpy(to, padded, 2 * count * sizeof(double));
+}
+
+void turn_at_random(const double* spectrum, std::size_t bins, std::uint64_t stream, double* out) {
+  std::uint64_t first_counters[kWidth];
+  for (std::size_t i = 0; i < kWidth; ++i) first_counters[i] = stream + bin_of_lane(i) * kGolden;
+  Bits counters;
+  std::memcpy(&counters, first_counters, sizeof counters);
+  for (std::size_t bin = 0; bin < bins; bin += kWidth, counters += kWidth * kGolden) {
+    const Vec one_to_two = from_bits((mix(counters) >> 12) | 0x3FF0000000000000);
+    const auto [sine, cosine] = sincos_bounded((one_to_two - 1.5) * (2 * std::numbers::pi));
+    const std::size_t count = std::min(kWidth, bins - bin);
+    store_bins(out + 2 * bin, count, load_bins(spectrum + 2 * bin, count) * Complex{cosine, sine});
+  }
+}
+
+// The turn that brings the targets nearest, by least squares, has the angle of the sum of spectrum * conj(target).
+void turn_towards(const double* const* targets, double* const* spectra, std::size_t channels, std::size_t bins) {
+  for (std::size_t bin = 0; bin < bins; bin += kWidth) {
+    const std::size_t count = std::min(kWidth, bins - bin);
+    Complex pull{};
+    for (std::size_t c = 0; c < channels; ++c) {
+      const Complex target = load_bins(targets[c] + 2 * bin, count);
+      const Complex product = load_bins(spectra[c] + 2 * bin, count) * Complex{target.re, -target.im};
+      pull = {pull.re + product.re, pull.im + product.im};
+    }
+    const Vec power = pull.re * pull.re + pull.im * pull.im;
+    const Vec gain = 1.0 / sqrt(max(power, broadcast(kLeastPower)));
+    const Complex turn{power > kLeastPower ? pull.re * gain : broadcast(1),
+                       power > kLeastPower ? pull.im * gain : Vec{}};
+    for (std::size_t c = 0; c < channels; ++c) {
+      store_bins(spectra[c] + 2 * bin, count, load_bins(targets[c] + 2 * bin, count) * turn);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+"""The ways to draw surrogates, a block at a time."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from cosignal._core import detection, summary
+from cosignal._detection.fourier import signals_of, spectra_of
+from cosignal._types import FloatArray
+
+Method: TypeAlias = Literal["fourier", "aaft", "iaaft", "shuffle", "shift"]
+METHODS = get_args(Method)
+SeedArray: TypeAlias = NDArray[np.uint64]
+# Takes seeds of shape (surrogate, group, channel), and gives surrogates with a time axis added.
+_Draw: TypeAlias = Callable[[SeedArray], FloatArray]
+
+_BLOCK_SAMPLES = 2**15  # a block and its spectra stay in the second cache
+_THREADED_BLOCK_SAMPLES = 2**20  # repays starting the threads
+_SEED_STEP = np.uint64(0xD1342543DE82EF95)
+
+
+def draw_seeds(rng: "np.random.Generator", count: int) -> SeedArray:
+    """One seed for each group of signals. All later draws follow from it, whatever the blocks and threads."""
+    return rng.integers(2**64, size=count, dtype=np.uint64)
+
+
+def surrogate_blocks(
+    groups: FloatArray, seeds: SeedArray, n: int, method: str, iterations: int, workers: int
+) -> Iterator[tuple[slice, slice, FloatArray]]:
+    """Yield (which surrogates, which groups, block), until each group has had `n` surrogates.
+
+    `groups` is finite, with shape (group, channel, time), and a group's channels share their draws. A block has shape
+    (surrogate, group, channel, time), and a size that does not grow with `n`.
+    """
+    count, channels, length = groups.shape
+    # The FFT is fastest on pairs of rows.
+    per_block = 2 * max((_BLOCK_SAMPLES if workers == 1 else _THREADED_BLOCK_SAMPLES) // (2 * channels * length), 1)
+    group_step = max(per_block // n, 1)
+    for first_group in range(0, count, group_step):
+        which = slice(first_group, first_group + group_step)
+        draw = _prepare(groups[which], method, iterations, workers)
+        for first in range(0, n, per_block):
+            numbers = np.arange(first, min(first + per_block, n), dtype=np.uint64)
+            block_seeds = (numbers[:, None] * _SEED_STEP + seeds[which])[..., None].repeat(channels, axis=-1)
+            yield slice(first, first + per_block), which, draw(block_seeds)
+
+
+def in_safe_range(x: FloatArray) -> tuple[FloatArray, FloatArray | None]:
+    """Rows whose FFT neither overflows nor underflows, and the powers of two that restore them, if any are needed."""
+    exponents = np.frexp(np.maximum(x.max(axis=-1, keepdims=True), -x.min(axis=-1, keepdims=True)))[1]
+    extreme = np.abs(exponents) > 800
+    if not extreme.any():
+        return x, None
+    scales = np.ldexp(1.0, np.where(extreme, exponents - 1, 0))
+    return x / scales, scales
+
+
+def _prepare(x: FloatArray, method: str, iterations: int, workers: int) -> _Draw:
+    if method == "fourier":
+        return _fourier(x, workers)
+    if method == "aaft":
+        return _aaft(x, workers)
+    if method == "iaaft":
+        return _iaaft(x, iterations, workers)
+    reorder = detection.shuffle if method == "shuffle" else detection.shift
+    return lambda seeds: reorder(_repeated(x, seeds), seeds, workers)
+
+
+def _repeated(x: FloatArray, seeds: SeedArray) -> FloatArray:
+    return np.broadcast_to(x, (len(seeds), *x.shape))
+
+
+def _fourier(x: FloatArray, workers: int) -> _Draw:
+    length = x.shape[-1]
+    spectra = spectra_of(x, workers)
+    return lambda seeds: signals_of(
+        detection.randomize_phases(_repeated(spectra, seeds), length, seeds, workers), length, workers
+    )
+
+
+def _in_rank_order(ascending: FloatArray, pattern: FloatArray, workers: int) -> FloatArray:
+    series = np.zeros_like(pattern)
+    detection.impose_ranks(np.broadcast_to(ascending, pattern.shape), pattern, series, workers)
+    return series
+
+
+def _aaft(x: FloatArray, workers: int) -> _Draw:
+    # Mid-ranks, since ranking ties by time would put a trend into the spectrum.
+    scores = scipy.special.ndtri((scipy.stats.rankdata(x, axis=-1) - 0.5) / x.shape[-1])
+    gaussian, ascending = _fourier(scores, workers), np.sort(x)
+    return lambda seeds: _in_rank_order(ascending, gaussian(seeds), workers)
+
+
+def _iaaft(x: FloatArray, iterations: int, workers: int) -> _Draw:
+    unit = np.nan_to_num(summary.standardize(x, workers), copy=False)  # a constant channel becomes 0
+    spectra, unit_ascending, ascending = spectra_of(unit, workers), np.sort(unit), np.sort(x)
+
+    def draw(seeds: SeedArray) -> FloatArray:
+        series = detection.shuffle(_repeated(unit, seeds), seeds, workers)
+        pattern = _iterate(series, _repeated(spectra, seeds), _repeated(unit_ascending, seeds), iterations, workers)
+        return _in_rank_order(ascending, pattern, workers)
+
+    return draw
+
+
+def _iterate(
+    series: FloatArray, targets: FloatArray, ascending: FloatArray, iterations: int, workers: int
+) -> FloatArray:
+    """Impose the spectrum and the values in turn. A surrogate that stops changing never would again, so it retires."""
+    channels, length = series.shape[-2:]
+    result = series
+    places = np.arange(series.size // (channels * length)).reshape(series.shape[:-2])
+    flat_result = result.reshape(-1, channels, length)
+    for _ in range(iterations):
+        spectra = spectra_of(series, workers)
+        detection.impose_spectra(targets, channels, spectra, workers)
+        changed = detection.impose_ranks(ascending, signals_of(spectra, length, workers), series, workers)
+        if np.count_nonzero(changed) < changed.size and not (active := changed.any(axis=-1)).all():
+            flat_result[places[~active]] = series[~active]
+            series, targets, ascending, places = series[active], targets[active], ascending[active], places[active]
+            if not places.size:
+                break
+    flat_result[places] = series
+    return result

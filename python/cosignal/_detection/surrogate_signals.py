@@ -1,0 +1,94 @@
+"""Surrogates: random signals that keep chosen properties of a given one."""
+
+import math
+
+import numpy as np
+
+from cosignal._arguments.health import NAN_POLICIES, require_finite
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, flag, generator, integer, worker_count
+from cosignal._arguments.signals import as_channels, as_signal, require_length
+from cosignal._core import summary
+from cosignal._detection.generators import METHODS, Method, draw_seeds, in_safe_range, surrogate_blocks
+from cosignal._types import FloatArray, NanPolicy, Seed, SignalLike
+
+
+def surrogates(
+    x: SignalLike,
+    n: int,
+    *,
+    method: Method = "fourier",
+    shared: bool = False,
+    iterations: int = 100,
+    axis: int = -1,
+    nan_policy: NanPolicy = "raise",
+    rng: Seed = None,
+    workers: int = 1,
+) -> FloatArray:
+    """Random signals that keep the spectrum of `x`, its values, or both.
+
+    Parameters
+    ----------
+    x : array_like
+        Signals of at least 3 samples, of any length. Axes other than `axis` are a batch.
+    n : int
+        The number of surrogates of each signal.
+    method : {"fourier", "aaft", "iaaft", "shuffle", "shift"}
+        "fourier" draws new phases, and keeps the mean and the amplitude spectrum. The others keep the values exactly.
+        "aaft" orders them as a Fourier surrogate of their normal scores, which keeps the spectrum roughly. "iaaft"
+        imposes the spectrum and the values in turn, which keeps it closely. "shuffle" puts them in a random order, and
+        "shift" rotates them by 1 to N - 1 samples.
+    shared : bool
+        Whether the channels of `x`, of shape (..., channel, time), get the same phases, order or shift. That keeps
+        their cross-spectrum (roughly for "aaft", closely for "iaaft"). By default each signal has draws of its own.
+    iterations : int
+        The most rounds of "iaaft". It stops sooner when a round changes nothing.
+    axis : int
+        The time axis.
+    nan_policy : {"raise", "propagate"}
+        Whether NaN or infinity is an error, or gives NaN for that signal's surrogates.
+    rng : int or Generator, optional
+        A seed gives the same surrogates for any `workers`, and the same first ones for any `n`.
+    workers : int
+        The number of threads, or -1 for all cores.
+
+    Returns
+    -------
+    ndarray, shape (n, *x.shape)
+
+    Notes
+    -----
+    The FFT takes `x` for one period of a repeating signal, so a jump between its ends spreads through every Fourier
+    surrogate as noise. `surrogate_test` guards against that; this function takes `x` as it is.
+
+    Examples
+    --------
+    >>> x = cs.simulate.autoregressive(501, [0.9], rng=0)
+    >>> made = cs.surrogates(x, 3, rng=1)
+    >>> made.shape, np.allclose(abs(np.fft.rfft(made)), abs(np.fft.rfft(x)))
+    ((3, 501), True)
+    """
+    n = integer(n, "n", at_least=1)
+    choice(method, "method", METHODS)
+    iterations = integer(iterations, "iterations", at_least=1)
+    workers = worker_count(workers)
+    signal = as_channels(x, "x", axis) if flag(shared, "shared") else as_signal(x, "x", axis)
+    require_length(signal, "x", 3, "a surrogate", axis)
+    require_memory((n + 2) * signal.size, f"n={n} for x of shape {signal.shape}")
+    if choice(nan_policy, "nan_policy", NAN_POLICIES) == "raise":
+        require_finite(signal, "x", axis)
+
+    batch_axes = signal.ndim - (2 if shared else 1)
+    groups = signal.reshape(math.prod(signal.shape[:batch_axes]), signal.shape[-2] if shared else 1, signal.shape[-1])
+    seeds = draw_seeds(generator(rng), len(groups))
+    health = summary.classify(groups)
+    usable = np.where(health[..., None] == 0, groups, 0.0) if health.any() else groups
+    usable, scales = in_safe_range(usable) if method == "fourier" else (usable, None)
+
+    result = np.empty((n, *groups.shape))
+    for numbers, which, block in surrogate_blocks(usable, seeds, n, method, iterations, workers):
+        result[numbers, which] = block if scales is None else block * scales[which]
+    result[:, health == summary.CONSTANT] = groups[health == summary.CONSTANT]
+    result[:, health == summary.NON_FINITE] = np.nan
+    result = result.reshape(n, *signal.shape)
+    return np.moveaxis(result, -1, axis % signal.ndim + 1)
