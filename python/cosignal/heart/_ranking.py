@@ -1,0 +1,201 @@
+"""Which channels hold a heartbeat?"""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy
+
+from cosignal._arguments.containers import channel_names, required_rate
+from cosignal._arguments.options import generator, number, worker_count
+from cosignal._arguments.source import as_source
+from cosignal._core import summary
+from cosignal._detection.comparison import Procedure
+from cosignal._detection.generators import draw_seeds
+from cosignal._detection.statistics import as_statistic
+from cosignal._results import brief_repr
+from cosignal._types import BoolArray, FloatArray, IntArray, Seed, SignalLike
+from cosignal._warnings import ConstantSignalWarning, MissingDataWarning, warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_QRS_BAND = (7.5, 41.5)  # hertz at half gain; with the transitions, drift below 1 and mains above 48 are stopped
+_TRANSITION = 13.0
+_ATTENUATION = 70.0  # decibels
+_FLOOR = 2e-3  # of a frame's standard deviation: several times what the filter lets through
+_WORKING_RATE = 120.0
+_LOWEST_RATE = 40.0
+_SURROGATES = 99  # noise exceeds them all in 1 % of frames
+_LEAST_FRACTION = 1 / 3
+_LEVEL = 0.01
+_SAMPLES_A_READ = 2**21
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChannelRanking:
+    """What `rank_channels` found. Each array has shape (..., channel).
+
+    Attributes
+    ----------
+    order : ndarray
+        The channels' indices, best first. Those without a score come last.
+    scores : ndarray
+        The mean over frames of asinh(z), where z is the kurtosis against its surrogates. Noise gives about 0, and a
+        clean ECG 3 or more. NaN for a channel that is flat or missing throughout.
+    detected : ndarray
+        Whether `fractions` is at least a third, and more than chance at the 1 % level.
+    fractions : ndarray
+        The share of frames whose kurtosis exceeds that of all 99 surrogates.
+    frames : ndarray
+        The number of frames without missing samples.
+    channels : tuple of str or None
+        The channels' names, if they came with any.
+    """
+
+    order: IntArray
+    scores: FloatArray
+    detected: BoolArray
+    fractions: FloatArray
+    frames: IntArray
+    channels: tuple[str, ...] | None
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "order", "scores", "detected")
+
+    def __str__(self) -> str:
+        total = f"a heartbeat in {np.count_nonzero(self.detected)} of {self.detected.size} channels"
+        return "\n".join([total, *map(self._line, self.order)]) if self.order.ndim == 1 else total
+
+    def _name(self, channel: int) -> str:
+        return self.channels[channel] if self.channels else f"channel {channel}"
+
+    def _line(self, channel: int) -> str:
+        if np.isnan(self.scores[channel]):
+            return f"{self._name(channel)}: flat or missing"
+        return (
+            f"{self._name(channel)}: {'heartbeat' if self.detected[channel] else 'no heartbeat'}, score "
+            f"{self.scores[channel]:.2f}, peaks in {self.fractions[channel]:.0%} of {self.frames[channel]} frames"
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the scores as bars, best first."""
+        if self.order.ndim != 1:
+            raise ValueError(f"a plot needs signals of shape (channel, time), but scores has shape {self.scores.shape}")
+        from cosignal._plots.detection import plot_ranking
+
+        return plot_ranking(list(map(self._name, self.order)), self.scores[self.order], self.detected[self.order], ax)
+
+
+def rank_channels(
+    signals: SignalLike,
+    *,
+    fs: float | None = None,
+    frame: float = 2.0,
+    axis: int = -1,
+    rng: Seed = None,
+    workers: int = 1,
+) -> ChannelRanking:
+    """Order ECG channels, or independent components, by their evidence of a heartbeat.
+
+    Each frame is filtered to the QRS band, and its kurtosis is compared with that of Fourier surrogates. Noise of any
+    colour, drift and mains hum are no more peaked than their surrogates, and QRS complexes are.
+
+    Parameters
+    ----------
+    signals : array_like, shape (..., channel, time)
+        Read a stretch at a time. A frame with a missing sample (NaN, infinite or masked) is skipped, with a warning.
+    fs : float
+        The sampling rate in hertz, at least 40. A recording brings its own.
+    frame : float
+        The length of a frame in seconds, at least 1. It should hold a beat or more.
+    axis : int
+        The time axis.
+    rng : int or Generator, optional
+        A seed gives the same result for any `workers`.
+    workers : int
+        The number of threads, or -1 for all cores.
+
+    Returns
+    -------
+    ChannelRanking
+        With `order`, `scores` and `detected`.
+
+    Notes
+    -----
+    Any sharp peaks that recur in most frames count, a stimulator's too, and a mother's beats are not told from a
+    fetus's. Caza-Szoka and Massicotte propose this use with Higuchi's dimension and no filter. Kurtosis needs less
+    signal, and without the filter drift or hum would hide the beats.
+
+    Examples
+    --------
+    >>> signals = np.random.default_rng(0).standard_normal((3, 5000))
+    >>> signals[1, ::200] += 15
+    >>> ranking = cs.heart.rank_channels(signals, fs=250, rng=1)
+    >>> int(ranking.order[0]), ranking.detected.tolist()
+    (1, [False, True, False])
+    """
+    fs = number(required_rate(fs, signals=signals), "fs", at_least=_LOWEST_RATE)
+    length = round(min(number(frame, "frame", at_least=1) * fs, 2**62))
+    workers = worker_count(workers)
+    source = as_source(signals, "signals", axis)
+    *shape, samples = source.shape
+    if 0 in shape:
+        raise ValueError(f"signals must have a channel or more, but has shape {source.shape}")
+    if samples < length:
+        raise ValueError(
+            f"signals has {samples} samples along axis {axis}, but frame={frame:g} at {fs:g} Hz needs at least {length}"
+        )
+    random = generator(rng)
+    procedure = Procedure(as_statistic("kurtosis", 2, workers), _SURROGATES, "match", "fourier", 1, workers)
+
+    frames, varying, peaked = np.zeros((3, *shape), np.int64)
+    evidence = np.zeros(shape)
+    end, step = samples // length * length, max(_SAMPLES_A_READ // (math.prod(shape) * length), 1) * length
+    for start in range(0, end, step):
+        block = source.read(start, min(start + step, end)).reshape(*shape, -1, length)
+        health = summary.classify(block)
+        z_scores, above_all = np.zeros(health.shape), np.zeros(health.shape, np.bool_)
+        if (usable := health == 0).any():
+            filtered = _qrs_band(summary.standardize(block[usable], workers), fs, random)
+            found = procedure.compare(filtered, draw_seeds(random, len(filtered)))
+            z_scores[usable], above_all[usable] = found.z_scores, found.at_or_above == 0
+        frames += (health != summary.NON_FINITE).sum(axis=-1)
+        varying += usable.sum(axis=-1)
+        peaked += above_all.sum(axis=-1)
+        evidence += np.arcsinh(z_scores).sum(axis=-1)  # one artefact's huge z must not outweigh the other frames
+
+    _warn_of_gaps(frames, varying, end // length)
+    counted = np.where(varying > 0, frames, np.nan)
+    scores, fractions = evidence / counted, peaked / counted
+    chance = scipy.special.bdtrc(peaked - 1, frames, 1 / (_SURROGATES + 1))
+    detected = (fractions >= _LEAST_FRACTION) & (chance <= _LEVEL * (1 + 1e-9))
+    order = np.argsort(-scores, axis=-1, kind="stable")
+    return ChannelRanking(order, scores, detected, fractions, frames, channel_names(signals))
+
+
+def _qrs_band(frames: FloatArray, fs: float, random: "np.random.Generator") -> FloatArray:
+    """Standardised frames, filtered and decimated, less the filter's transients and with a floor of noise.
+
+    The floor hides what is peaked but too small to mean anything: the remains of hum, and an ADC's single steps.
+    """
+    count, beta = scipy.signal.kaiserord(_ATTENUATION, _TRANSITION / (fs / 2))
+    cutoffs = [edge for edge in _QRS_BAND if edge + _TRANSITION / 2 <= fs / 2]
+    taps = scipy.signal.firwin(count | 1, cutoffs, window=("kaiser", beta), pass_zero=False, fs=fs)
+    down = max(int(fs / _WORKING_RATE), 1)
+    settled = slice(math.ceil((len(taps) - 1) / down), (frames.shape[-1] - 1) // down + 1)
+    filtered = scipy.signal.upfirdn(taps, frames, down=down)[:, settled]
+    steps = np.diff(np.sort(frames))
+    resolution = np.where(steps > 0, steps, np.inf).min(axis=-1, keepdims=True)
+    floor = np.maximum(_FLOOR, resolution / 2)
+    return np.asarray(filtered + floor * random.standard_normal(filtered.shape))
+
+
+def _warn_of_gaps(frames: IntArray, varying: IntArray, each: int) -> None:
+    if skipped := each * frames.size - int(frames.sum()):
+        warn(
+            f"signals has missing samples, so {skipped} of {each * frames.size} frames were skipped", MissingDataWarning
+        )
+    if flat := np.count_nonzero((frames > 0) & (varying == 0)):
+        warn(f"signals is constant in {flat} of {frames.size} channels, so their score is NaN", ConstantSignalWarning)
