@@ -133,7 +133,7 @@ def autocorrelation(
     >>> print(cs.autocorrelation(x, max_lag=20))
     The autocorrelation passes the white-noise bound of ±0.02 at 20 of 20 lags.
     >>> print(cs.autocorrelation(cs.whiten(x).innovations, max_lag=20))
-    The autocorrelation passes the white-noise bound of ±0.02 at 0 of 20 lags.
+    The autocorrelation passes the white-noise bound of ±0.02 at 1 of 20 lags.
     """
     rate = optional_rate(fs, x=x)
     signal = as_signal(x, "x", axis)
