@@ -36,8 +36,8 @@ def scipy_tests(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return null, np.minimum(2 * (1 + extreme) / (SURROGATES + 1), 1)
 
 
-def our_tests(x: np.ndarray, edges: str = "match", workers: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    result = cs.surrogate_test(x, n_surrogates=SURROGATES, edges=edges, rng=0, workers=workers)
+def our_tests(x: np.ndarray, edges: str = "match") -> tuple[np.ndarray, np.ndarray]:
+    result = cs.surrogate_test(x, n_surrogates=SURROGATES, edges=edges, rng=0)
     return result.null, result.p_value
 
 
@@ -71,12 +71,13 @@ def cases() -> Iterator[Case]:
             3,
             same_nulls,
         )
-    for n, words in ((39, "39 surrogates"), (1, "1 surrogate")):
+    # A lone surrogate spends most of its time in the same two FFTs as the peer, so it is shown without a target.
+    for n, words, target in ((39, "39 surrogates", 3), (1, "1 surrogate", None)):
         yield Case(
             f"IAAFT, N = 2,048, {words}, {ITERATIONS} iterations",
             lambda rng: (cs.simulate.autoregressive(2048, [0.9], rng=rng),),
             partial(cs.surrogates, n=n, method="iaaft", iterations=ITERATIONS, rng=0),
             {"neurokit2": partial(neurokit_iaaft, n=n)},
-            3,
+            target,
             same_values_and_spectrum,
         )

@@ -1,22 +1,9 @@
 #include "cosignal/fractal.hpp"
 
-#include <array>
-
 #include "cosignal/summary.hpp"
 
 namespace cosignal {
 namespace {
-
-constexpr std::size_t kWidestWindow = 32;
-
-// kOffsets[k][i] is i mod k.
-constexpr auto kOffsets = [] {
-  std::array<std::array<double, kWidestWindow + 1>, kWidestWindow + 1> table{};
-  for (std::size_t k = 1; k <= kWidestWindow; ++k) {
-    for (std::size_t i = 0; i <= kWidestWindow; ++i) table[k][i] = static_cast<double>(i % k);
-  }
-  return table;
-}();
 
 // One k of Higuchi's sum. The early offsets fit one step more into the signal than the late ones.
 struct Lag {
@@ -47,51 +34,65 @@ struct Path {
 namespace cosignal {
 namespace {
 
-constexpr std::size_t kTile = 3072;  // samples that stay in the first cache while every k passes over them
-
 std::vector<Lag> plan_lags(std::size_t n, std::size_t k_max) {
   require(k_max >= 1 && k_max <= n / 2, "k_max must be from 1 to half the number of samples");
   std::vector<Lag> lags(k_max);
   for (std::size_t k = 1; k <= k_max; ++k) {
     const std::size_t steps = (n - 1) / k;
-    const double norm = static_cast<double>(n - 1) / std::pow(static_cast<double>(k), 3);
+    const auto step = static_cast<double>(k);
+    const double norm = static_cast<double>(n - 1) / (step * step * step);
     lags[k - 1] = {k, static_cast<double>((n - 1) % k + 1), norm / static_cast<double>(steps),
                    norm / static_cast<double>(std::max<std::size_t>(steps - 1, 1))};
   }
   return lags;
 }
 
-void sum_lengths(std::span<const double> x, const std::vector<Lag>& lags, std::span<double> lengths) {
-  const auto weighted_steps = COSIGNAL_SELECT(weighted_steps);
-  const std::size_t tile = std::max(kTile, 16 * lags.size());
-  std::fill(lengths.begin(), lengths.end(), 0.0);
-  for (std::size_t start = 0; start < x.size(); start += tile) {
-    for (const Lag& lag : lags) {
-      // Tiles meet at multiples of k, so that each begins with offset 0.
-      const std::size_t count = x.size() - lag.k;
-      const std::size_t begin = start == 0 ? 0 : start - start % lag.k;
-      const std::size_t end = start + tile >= x.size() ? count : start + tile - (start + tile) % lag.k;
-      if (begin < count) lengths[lag.k - 1] += weighted_steps(&x[begin], std::min(end, count) - begin, lag);
-      if (x.size() > kTile) checkpoint(tile / 4);
+// One thread's measurer. It copies a signal, a tile at a time, to memory that stays in the first cache while every k
+// passes over it. The copy is aligned, so that only one of a step's two loads straddles cache lines.
+class Ruler {
+ public:
+  Ruler(std::size_t n, const std::vector<Lag>& lags)
+      : lags_(lags),
+        tile_(std::min(n, std::max(kLeastTile, 32 * lags.size()))),
+        storage_(std::min(n, tile_ + lags.size()) + kLine / sizeof(double)) {}
+
+  // Writes the lengths of x times a power of two, and returns that factor.
+  double measure(std::span<const double> x, std::span<double> lengths) {
+    sum_lengths(x, 1, lengths);
+    if (lengths[0] > 1e-250 && lengths[0] < 1e250) return 1;
+    const Range range = range_of(x);
+    if (!range.varies()) {
+      std::fill(lengths.begin(), lengths.end(), range.finite ? 0.0 : kNaN);
+      return 1;
+    }
+    sum_lengths(x, range.scale(), lengths);
+    return range.scale();
+  }
+
+ private:
+  static constexpr std::size_t kLeastTile = 3072;
+  static constexpr std::size_t kLine = 64;
+
+  void sum_lengths(std::span<const double> x, double scale, std::span<double> lengths) {
+    const auto weighted_steps = COSIGNAL_SELECT(weighted_steps);
+    const std::size_t past_line = reinterpret_cast<std::uintptr_t>(storage_.data()) % kLine;
+    double* copy = storage_.data() + (kLine - past_line) / sizeof(double);
+    std::fill(lengths.begin(), lengths.end(), 0.0);
+    for (std::size_t start = 0; start < x.size(); start += tile_) {
+      const std::size_t left = x.size() - start;
+      COSIGNAL_SELECT(copy_scaled)(&x[start], std::min(left, tile_ + lags_.size()), scale, copy);
+      for (const Lag& lag : lags_) {
+        if (lag.k >= left) break;
+        lengths[lag.k - 1] += weighted_steps(copy, std::min(tile_, left - lag.k), lag, start == 0 ? 0 : start % lag.k);
+        if (x.size() > kLeastTile) checkpoint(tile_ / 4);
+      }
     }
   }
-}
 
-// Writes the lengths of x times a power of two, and returns that factor.
-double scaled_lengths(std::span<const double> x, const std::vector<Lag>& lags, std::span<double> lengths) {
-  sum_lengths(x, lags, lengths);
-  if (lengths[0] > 1e-250 && lengths[0] < 1e250) return 1;
-  const Range range = range_of(x);
-  if (!range.varies()) {
-    std::fill(lengths.begin(), lengths.end(), range.finite ? 0.0 : kNaN);
-    return 1;
-  }
-  const double scale = range.scale();
-  std::vector<double> scaled(x.begin(), x.end());
-  for (double& value : scaled) value *= scale;
-  sum_lengths(scaled, lags, lengths);
-  return scale;
-}
+  const std::vector<Lag>& lags_;
+  std::size_t tile_;
+  std::vector<double> storage_;
+};
 
 std::size_t lengths_cost(std::size_t n, std::size_t k_max) { return (n / 8 + 50) * k_max; }
 
@@ -135,10 +136,12 @@ double katz_dimension(std::span<const double> x, KatzVariant variant, double alp
 void curve_length(const Input& x, const Output& out, const Execution& execution) {
   require(out.count() == x.count(), "the output must have a row for each row of x");
   const std::vector<Lag> lags = plan_lags(x.length(), out.length());
-  parallel_for(x.count(), lengths_cost(x.length(), lags.size()), execution, [&](std::size_t row) {
-    const double scale = scaled_lengths(x[row], lags, out[row]);
-    for (double& length : out[row]) length /= scale;
-  });
+  parallel_for(
+      x.count(), lengths_cost(x.length(), lags.size()), execution, [&] { return Ruler(x.length(), lags); },
+      [&](std::size_t row, Ruler& ruler) {
+        const double scale = ruler.measure(x[row], out[row]);
+        for (double& length : out[row]) length /= scale;
+      });
 }
 
 void higuchi_fd(const Input& x, std::size_t k_max, std::span<double> out, const Execution& execution) {
@@ -147,9 +150,11 @@ void higuchi_fd(const Input& x, std::size_t k_max, std::span<double> out, const 
   const std::vector<Lag> lags = plan_lags(x.length(), k_max);
   const std::vector<double> weights = slope_weights(k_max);
   parallel_for(
-      x.count(), lengths_cost(x.length(), k_max), execution, [&] { return std::vector<double>(k_max); },
-      [&](std::size_t row, std::vector<double>& lengths) {
-        scaled_lengths(x[row], lags, lengths);
+      x.count(), lengths_cost(x.length(), k_max), execution,
+      [&] { return std::pair{Ruler(x.length(), lags), std::vector<double>(k_max)}; },
+      [&](std::size_t row, auto& scratch) {
+        auto& [ruler, lengths] = scratch;
+        ruler.measure(x[row], lengths);
         double slope = 0;
         for (std::size_t k = 1; k < k_max; ++k) slope += weights[k] * std::log(lengths[k] / lengths[0]);
         out[row] = finite_or_nan(slope);

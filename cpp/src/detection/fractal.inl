@@ -1,42 +1,73 @@
-// Higuchi sums |x[i + k] - x[i]| apart for each offset i mod k, which looks like a strided loop. But a window of
-// consecutive samples that advances by a multiple of k keeps each lane on one offset. So the loop is contiguous, and
-// the offsets' weights are applied once, at its end.
+// Higuchi sums |x[i + k] - x[i]| apart for each offset i mod k, which looks like a strided loop. But vectors that
+// advance by a multiple of k keep each lane on one offset. So the loads are contiguous, and the offsets' weights are
+// applied once, after the loop.
 
-constexpr std::size_t kWindowVectors = kWidth == 8 ? 4 : 8;
-constexpr std::size_t kWindow = kWindowVectors * kWidth;
-static_assert(kWindow <= kWidestWindow);
-
-// The weighted sum of `count` steps, of which the first has offset 0.
-double weighted_steps(const double* x, std::size_t count, const Lag& lag) {
-  const std::size_t k = lag.k;
-  const std::size_t advance = k < kWindow ? kWindow - static_cast<std::size_t>(kOffsets[k][kWindow]) : k;
-  const double* offsets = kOffsets[std::min(k, kWindow)].data();
-  Vec total{};
-  for (std::size_t column = 0; column < k; column += kWindow) {
-    const auto weights = [&](std::size_t first) {
-      const Vec offset = load(offsets + first) + static_cast<double>(column);
-      const Vec late = offset < static_cast<double>(k) ? broadcast(lag.late_weight) : Vec{};
-      return offset < lag.early_offsets ? broadcast(lag.early_weight) : late;
-    };
-    Vec sums[kWindowVectors] = {};
-    std::size_t i = column;
-    for (; i + kWindow <= count; i += advance) {
-      for (std::size_t v = 0; v < kWindowVectors; ++v) {
-        sums[v] += abs(load(x + i + k + v * kWidth) - load(x + i + v * kWidth));
-      }
+// The weights of one vector after another.
+class Weights {
+ public:
+  Weights(const Lag& lag, std::size_t offset) : lag_(lag) {
+    double offsets[kWidth];
+    for (double& each : offsets) {
+      each = static_cast<double>(offset);
+      offset = offset + 1 == lag.k ? 0 : offset + 1;
     }
-    for (std::size_t v = 0; v < kWindowVectors; ++v) {
-      // The lanes from `advance` on were summed again by the next window.
-      const Vec place = lane_numbers() + static_cast<double>(v * kWidth);
-      total += weights(v * kWidth) * (place < static_cast<double>(advance) ? sums[v] : Vec{});
-    }
-    std::size_t first = 0;
-    for (; i + kWidth <= count; i += kWidth, first += kWidth) {
-      total += weights(first) * abs(load(x + i + k) - load(x + i));
-    }
-    if (i < count) total += weights(first) * abs(load_first(x + i + k, count - i) - load_first(x + i, count - i));
+    offsets_ = load(offsets);
+    advance_ = static_cast<double>(offset) - offsets[0];
+    if (advance_ < 0) advance_ += static_cast<double>(lag.k);
   }
-  return sum(total);
+
+  COSIGNAL_INLINE Vec next() {
+    const Vec weights = offsets_ < lag_.early_offsets ? broadcast(lag_.early_weight) : broadcast(lag_.late_weight);
+    const auto k = static_cast<double>(lag_.k);
+    offsets_ += advance_;
+    offsets_ = offsets_ < k ? offsets_ : offsets_ - k;
+    return weights;
+  }
+
+ private:
+  Vec offsets_;
+  double advance_;
+  Lag lag_;
+};
+
+// Sums kVectors neighbouring vectors of steps in each period below `end`.
+template <std::size_t kVectors>
+COSIGNAL_INLINE Vec sum_columns(const double* x, std::size_t end, std::size_t period, std::size_t k, Weights& weights) {
+  Vec sums[kVectors] = {};
+  for (std::size_t i = 0; i < end; i += period) {
+    for (std::size_t v = 0; v < kVectors; ++v) sums[v] += abs(load(x + i + v * kWidth) - load(x + i + k + v * kWidth));
+  }
+  Vec total{};
+  for (const Vec& each : sums) total += weights.next() * each;
+  return total;
+}
+
+// The weighted sum of `count` steps, of which the first has the given offset.
+double weighted_steps(const double* x, std::size_t count, const Lag& lag, std::size_t offset) {
+  const std::size_t k = lag.k;
+  std::size_t vectors = k >> std::countr_zero(k | kWidth);  // the fewest that hold a multiple of k
+  if (vectors < 3) vectors = 4;
+  const std::size_t period = vectors * kWidth;
+  const std::size_t end = count - count % period;
+
+  Weights weights(lag, offset);
+  Vec total{};
+  // Three to five sums at once hide the additions' latency, and fit in any target's registers.
+  for (std::size_t left = end > 0 ? vectors : 0; left > 0;) {
+    const double* column = x + (vectors - left) * kWidth;
+    const std::size_t taken = left <= 5 ? left : left == 6 ? 3 : 4;
+    total += taken == 3   ? sum_columns<3>(column, end, period, k, weights)
+             : taken == 4 ? sum_columns<4>(column, end, period, k, weights)
+                          : sum_columns<5>(column, end, period, k, weights);
+    left -= taken;
+  }
+  std::size_t i = end;
+  for (; i + kWidth <= count; i += kWidth) total += weights.next() * abs(load(x + i) - load(x + i + k));
+  return sum(total + weights.next() * abs(load_first(x + i, count - i) - load_first(x + i + k, count - i)));
+}
+
+void copy_scaled(const double* x, std::size_t n, double scale, double* out) {
+  for (std::size_t i = 0; i < n; ++i) out[i] = x[i] * scale;
 }
 
 template <bool kPlanar>

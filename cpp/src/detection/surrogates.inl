@@ -51,17 +51,29 @@ COSIGNAL_INLINE void store_bins(double* to, std::size_t count, const Complex& bi
   if (count != kWidth) std::memcpy(to, padded, 2 * count * sizeof(double));
 }
 
+// Turns `count` bins by the angles that the high 32 bits of `draws` give.
+COSIGNAL_INLINE void turn_bins(const double* from, std::size_t count, Bits draws, double* to) {
+  const Vec one_to_two = from_bits((draws >> 32 << 20) | 0x3FF0000000000000);
+  const auto [sine, cosine] = sincos_bounded((one_to_two - 1.5) * (2 * std::numbers::pi));
+  store_bins(to, count, load_bins(from, count) * Complex{cosine, sine});
+}
+
+// A draw serves a bin in each half of the spectrum, which also gives the processor two chains to overlap.
 void turn_at_random(const double* spectrum, std::size_t bins, std::uint64_t stream, double* out) {
   std::uint64_t first_counters[kWidth];
   for (std::size_t i = 0; i < kWidth; ++i) first_counters[i] = stream + bin_of_lane(i) * kGolden;
   Bits counters;
   std::memcpy(&counters, first_counters, sizeof counters);
-  for (std::size_t bin = 0; bin < bins; bin += kWidth, counters += kWidth * kGolden) {
-    const Vec one_to_two = from_bits((mix(counters) >> 12) | 0x3FF0000000000000);
-    const auto [sine, cosine] = sincos_bounded((one_to_two - 1.5) * (2 * std::numbers::pi));
-    const std::size_t count = std::min(kWidth, bins - bin);
-    store_bins(out + 2 * bin, count, load_bins(spectrum + 2 * bin, count) * Complex{cosine, sine});
+  const std::size_t upper = bins / 2;
+  const std::size_t lower = bins - upper;
+  std::size_t bin = 0;
+  for (; bin + kWidth <= upper; bin += kWidth, counters += kWidth * kGolden) {
+    const Bits draws = mix(counters);
+    turn_bins(spectrum + 2 * bin, kWidth, draws, out + 2 * bin);
+    turn_bins(spectrum + 2 * (lower + bin), kWidth, draws << 32, out + 2 * (lower + bin));
   }
+  turn_bins(spectrum + 2 * bin, lower - bin, mix(counters), out + 2 * bin);
+  turn_bins(spectrum + 2 * (lower + bin), upper - bin, mix(counters) << 32, out + 2 * (lower + bin));
 }
 
 // The turn that brings the targets nearest, by least squares, has the angle of the sum of spectrum * conj(target).

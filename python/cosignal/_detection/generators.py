@@ -14,10 +14,10 @@ from cosignal._types import FloatArray
 Method: TypeAlias = Literal["fourier", "aaft", "iaaft", "shuffle", "shift"]
 METHODS = get_args(Method)
 SeedArray: TypeAlias = NDArray[np.uint64]
-# Takes seeds of shape (surrogate, group, channel), and gives surrogates with a time axis added.
-_Draw: TypeAlias = Callable[[SeedArray], FloatArray]
+# Takes some of the groups and seeds of shape (surrogate, group, channel), and gives surrogates with a time axis added.
+_Draw: TypeAlias = Callable[[slice, SeedArray], FloatArray]
 
-_BLOCK_SAMPLES = 2**15  # a block and its spectra stay in the second cache
+_BLOCK_SAMPLES = 80 * 1024  # outweighs the calls from Python, and stays near the second cache
 _THREADED_BLOCK_SAMPLES = 2**20  # repays starting the threads
 _SEED_STEP = np.uint64(0xD1342543DE82EF95)
 
@@ -39,13 +39,13 @@ def surrogate_blocks(
     # The FFT is fastest on pairs of rows.
     per_block = 2 * max((_BLOCK_SAMPLES if workers == 1 else _THREADED_BLOCK_SAMPLES) // (2 * channels * length), 1)
     group_step = max(per_block // n, 1)
+    draw = _prepare(groups, method, iterations, workers)
     for first_group in range(0, count, group_step):
         which = slice(first_group, first_group + group_step)
-        draw = _prepare(groups[which], method, iterations, workers)
         for first in range(0, n, per_block):
             numbers = np.arange(first, min(first + per_block, n), dtype=np.uint64)
             block_seeds = (numbers[:, None] * _SEED_STEP + seeds[which])[..., None].repeat(channels, axis=-1)
-            yield slice(first, first + per_block), which, draw(block_seeds)
+            yield slice(first, first + per_block), which, draw(which, block_seeds)
 
 
 def in_safe_range(x: FloatArray) -> tuple[FloatArray, FloatArray | None]:
@@ -66,7 +66,7 @@ def _prepare(x: FloatArray, method: str, iterations: int, workers: int) -> _Draw
     if method == "iaaft":
         return _iaaft(x, iterations, workers)
     reorder = detection.shuffle if method == "shuffle" else detection.shift
-    return lambda seeds: reorder(_repeated(x, seeds), seeds, workers)
+    return lambda which, seeds: reorder(_repeated(x[which], seeds), seeds, workers)
 
 
 def _repeated(x: FloatArray, seeds: SeedArray) -> FloatArray:
@@ -76,8 +76,8 @@ def _repeated(x: FloatArray, seeds: SeedArray) -> FloatArray:
 def _fourier(x: FloatArray, workers: int) -> _Draw:
     length = x.shape[-1]
     spectra = spectra_of(x, workers)
-    return lambda seeds: signals_of(
-        detection.randomize_phases(_repeated(spectra, seeds), length, seeds, workers), length, workers
+    return lambda which, seeds: signals_of(
+        detection.randomize_phases(_repeated(spectra[which], seeds), length, seeds, workers), length, workers
     )
 
 
@@ -91,17 +91,17 @@ def _aaft(x: FloatArray, workers: int) -> _Draw:
     # Mid-ranks, since ranking ties by time would put a trend into the spectrum.
     scores = scipy.special.ndtri((scipy.stats.rankdata(x, axis=-1) - 0.5) / x.shape[-1])
     gaussian, ascending = _fourier(scores, workers), np.sort(x)
-    return lambda seeds: _in_rank_order(ascending, gaussian(seeds), workers)
+    return lambda which, seeds: _in_rank_order(ascending[which], gaussian(which, seeds), workers)
 
 
 def _iaaft(x: FloatArray, iterations: int, workers: int) -> _Draw:
     unit = np.nan_to_num(summary.standardize(x, workers), copy=False)  # a constant channel becomes 0
     spectra, unit_ascending, ascending = spectra_of(unit, workers), np.sort(unit), np.sort(x)
 
-    def draw(seeds: SeedArray) -> FloatArray:
-        series = detection.shuffle(_repeated(unit, seeds), seeds, workers)
-        pattern = _iterate(series, _repeated(spectra, seeds), _repeated(unit_ascending, seeds), iterations, workers)
-        return _in_rank_order(ascending, pattern, workers)
+    def draw(which: slice, seeds: SeedArray) -> FloatArray:
+        series = detection.shuffle(_repeated(unit[which], seeds), seeds, workers)
+        targets, values = _repeated(spectra[which], seeds), _repeated(unit_ascending[which], seeds)
+        return _in_rank_order(ascending[which], _iterate(series, targets, values, iterations, workers), workers)
 
     return draw
 

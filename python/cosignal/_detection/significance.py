@@ -25,7 +25,7 @@ def draws_needed(alpha: float, alternative: str) -> int:
 
 def tie_margin(value: FloatArray, null: FloatArray, unit_free: bool) -> FloatArray:
     """Differences up to this are rounding. A statistic that the surrogates preserve differs from theirs by no more."""
-    size = np.maximum(np.abs(value), np.median(np.abs(null), axis=0))
+    size = np.maximum(np.abs(value), np.abs(null).max(axis=0))
     margin: FloatArray = _ROUNDING * np.maximum(size, float(unit_free))
     return margin
 

@@ -74,7 +74,7 @@ def surrogates(
     workers = worker_count(workers)
     signal = as_channels(x, "x", axis) if flag(shared, "shared") else as_signal(x, "x", axis)
     require_length(signal, "x", 3, "a surrogate", axis)
-    require_memory((n + 2) * signal.size, f"n={n} for x of shape {signal.shape}")
+    require_memory((n + 8) * signal.size, f"n={n} for x of shape {signal.shape}")
     if choice(nan_policy, "nan_policy", NAN_POLICIES) == "raise":
         require_finite(signal, "x", axis)
 
@@ -88,7 +88,8 @@ def surrogates(
     result = np.empty((n, *groups.shape))
     for numbers, which, block in surrogate_blocks(usable, seeds, n, method, iterations, workers):
         result[numbers, which] = block if scales is None else block * scales[which]
-    result[:, health == summary.CONSTANT] = groups[health == summary.CONSTANT]
-    result[:, health == summary.NON_FINITE] = np.nan
+    if health.any():
+        result[:, health == summary.CONSTANT] = groups[health == summary.CONSTANT]
+        result[:, health == summary.NON_FINITE] = np.nan
     result = result.reshape(n, *signal.shape)
     return np.moveaxis(result, -1, axis % signal.ndim + 1)
