@@ -25,6 +25,7 @@ def path(tmp_path):
 @pytest.mark.parametrize(("name", "bdf"), [("a.EDF", False), ("a.Bdf", True), ("a.edf", True), ("a.rec", False)])
 def test_each_channel_keeps_its_rate_unit_and_values(tmp_path, monkeypatch, name, bdf):
     monkeypatch.setattr(edf, "_MAPPED_BYTES", 150)
+    monkeypatch.setattr(edf, "_DECODED_SAMPLES", 7)
     recording = cs.read(write_edf(tmp_path / name, annotations=[(1.5, 2, "é")], bdf=bdf))
     assert [(each.name, each.fs, each.unit) for each in recording] == [("A", 8, "uV"), ("B", 4, "uV")]
     assert_array_equal(recording["A"].data, ramp(48) / 2)
@@ -33,7 +34,8 @@ def test_each_channel_keeps_its_rate_unit_and_values(tmp_path, monkeypatch, name
 
 
 def test_a_given_rate_must_not_contradict_the_file(tmp_path):
-    assert cs.read(path := write_edf(tmp_path / "a.edf", (8,)), fs=8)[0].fs == 8
+    path = write_edf(tmp_path / "a.edf", (8,))
+    assert cs.read(path, fs=8)[0].fs == 8
     with refused(path, "rate is 8 Hz, but fs is 9"):
         cs.read(path, fs=9)
 
@@ -157,7 +159,7 @@ def test_random_damage_gives_a_recording_or_a_message(tmp_path):
         damaged.tofile(path)
         try:
             recording = cs.read(path)
-            assert all(len(each[:50]) == min(len(each), 50) for each in recording), recording.annotations
+            assert all(len(each[:50]) == min(len(each), 50) for each in recording)
             assert all(each.text for each in recording.annotations)
         except ValueError as error:
             messages.append(str(error))
@@ -187,7 +189,8 @@ def test_a_missing_library_names_the_extra(path, monkeypatch):
 
 
 def test_real_files_give_the_values_of_edfio(data):
-    assert len(paths := list(data.glob("*/*.[eb]df"))) >= 8
+    paths = list(data.glob("*/*.[eb]df"))
+    assert len(paths) >= 8
     for path in paths:
         with warnings.catch_warnings(action="ignore"):
             ours, theirs = cs.read(path), (edfio.read_bdf if path.suffix == ".bdf" else edfio.read_edf)(path)

@@ -81,7 +81,8 @@ def test_an_empty_time_range_is_refused(recording, start, stop, name):
 
 def test_a_selection_pickles_without_its_samples(tmp_path):
     part = cs.read(write_edf(tmp_path / "a.edf", (1000,), 60, annotations=EVENTS))[["a"]].between(1.5)
-    assert len(pickled := pickle.dumps(part)) < 4000
+    pickled = pickle.dumps(part)
+    assert len(pickled) < 4000
     assert_array_equal(pickle.loads(pickled), part)
     assert pickle.loads(pickled).annotations == part.annotations
 

@@ -78,6 +78,11 @@ def test_without_a_header_channels_are_numbered(path, above):
     assert_array_equal(recording, VALUES)
 
 
+def test_a_title_with_numbers_in_it_is_not_a_row(path):
+    recording = cs.read(write_text(path, "Recorded 12 March 2024\n1 2 3 4\n5 6 7 8\n"), fs=1)
+    assert_array_equal(recording, [[1, 5], [2, 6], [3, 7], [4, 8]])
+
+
 def test_every_digit_counts(path):
     values = np.random.default_rng(0).normal(size=(9000, 2)) * [1e-160, 1e160]
     np.savetxt(path, values, header="left right")

@@ -126,7 +126,8 @@ def test_an_annotation_file_on_which_wfdb_would_hang_is_refused(tmp_path):
 
 
 def test_real_records_give_the_values_of_wfdb(data):
-    assert len(paths := list(data.glob("*/*.hea"))) >= 14
+    paths = list(data.glob("*/*.hea"))
+    assert len(paths) >= 14
     for path in paths:
         ours, theirs = cs.read(path), wfdb.rdrecord(str(path.with_suffix("")), smooth_frames=False)
         described = zip(theirs.sig_name, theirs.samps_per_frame, theirs.units, strict=True)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,14 +50,20 @@ def decimal_marks(text: str) -> set[str]:
 
 @dataclass(frozen=True)
 class Column:
-    """One column. Its cells are the lines of one string, which takes far less memory than a list of them."""
+    """One column. `plain` holds its values where the whole table is plain numbers, so that it need not be split."""
 
     path: Path
     name: str
     unit: str
-    text: str
+    split: Callable[[], str]
     lines: IntArray  # of the file, one for each cell
     marks: set[str]  # the decimal marks of the whole file
+    plain: FloatArray | None
+
+    @property
+    def text(self) -> str:
+        """The cells as the lines of one string, which takes far less memory than a list of them."""
+        return self.split()
 
     @property
     def cells(self) -> list[str]:
@@ -66,6 +73,8 @@ class Column:
     @property
     def kind(self) -> str:
         """What most of its first cells hold: "numbers", "stamps", "words", or "nothing"."""
+        if self.plain is not None:
+            return "numbers"
         cells = self.text.lstrip("\n")[:4000].split("\n")
         if not (given := [cell for cell in cells if cell.lower() not in MISSING]):
             given = [cell for cell in self.cells if cell.lower() not in MISSING]
@@ -77,6 +86,8 @@ class Column:
 
     def numbers(self) -> FloatArray:
         """The cells as numbers, with NaN for the missing ones."""
+        if self.plain is not None:
+            return self.plain
         mark = self._decimal_mark()
         separator = "." if mark == "," else ","
         if separator not in self.text and "_" not in self.text:

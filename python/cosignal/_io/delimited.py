@@ -69,7 +69,9 @@ def _device_columns(path: Path, table: Table) -> list[Column]:
 
 def _report_decimal_comma(whole: Column, fraction: Column) -> None:
     """Without a header, nothing tells two columns of integers from one with decimal commas."""
-    if not whole.name and "." not in whole.text and fraction.text.replace("\n", "").isdigit():
+    if whole.name or whole.plain is None or (whole.plain != np.round(whole.plain)).any():
+        return
+    if "." not in whole.text and fraction.text.replace("\n", "").isdigit():
         row = f"line {whole.lines[0]}: {whole.cells[0]},{fraction.cells[0]}"
         caution(whole.path, f"{row} is read as two columns; if it has a decimal comma, add a header of one name")
 
@@ -87,8 +89,10 @@ def _sort_columns(path: Path, columns: list[Column]) -> tuple[list[tuple[Column,
     start: Start = None
     for index, column in enumerate(columns):
         kind, label = column.kind, column.name or f"column {index + 1}"
+        if kind == "words" and column.name.lower() == "date":
+            continue
         if kind == "words":
-            words.append(f"{label!r} ({column.text.strip()[:20].splitlines()[0]!r})")
+            words.append(column)
         elif kind == "stamps":
             seconds, start = column.stamps()
             times.append((1, Times(label, seconds, 1)))
@@ -98,9 +102,10 @@ def _sort_columns(path: Path, columns: list[Column]) -> tuple[list[tuple[Column,
         elif not _is_counter(column, values, unnamed_first=index == 0 and not column.name and bool(columns[-1].name)):
             signals.append((column, values))
     if words and not signals:
-        raise next(each for each in columns if each.kind == "words").fault(0, "is not a number")
+        raise words[0].fault(0, "is not a number")
     if words:
-        caution(path, f"columns that do not hold numbers are left out: {listing(words, 8)}")
+        examples = [f"{each.name!r} (as in {each.text.strip()[:20].splitlines()[0]!r})" for each in words]
+        caution(path, f"columns that do not hold numbers are left out: {listing(examples, 8)}")
     return signals, min(times, key=lambda each: each[0])[1] if times else None, start
 
 

@@ -22,6 +22,7 @@ from cosignal._io.recording import Annotation, Channel, Recording, later
 from cosignal._types import FloatArray, IntArray
 
 _MAPPED_BYTES = 2**23  # of the file at once, so that a long read leaves little in memory
+_DECODED_SAMPLES = 2**14  # at once: larger temporaries come from fresh pages, which costs more than the decoding
 _TIME_STAMP = re.compile(rb"[+-]\d+(?:\.\d*)?(?=[\x14\x15])")
 
 
@@ -121,9 +122,13 @@ class _EdfFile:
         record, lead = divmod(first, samples)
         done = 0
         for block in self._blocks(signal, record, -(-(first + len(out)) // samples)):
-            values = self.header.excerpt(signal, block).data[lead : lead + len(out) - done]
-            out[done : done + len(values)] = values
-            done, lead = done + len(values), 0
+            excerpt = self.header.excerpt(signal, block)
+            end = min(len(block) // self.header.sample_bytes, lead + len(out) - done)
+            for start in range(lead, end, _DECODED_SAMPLES):
+                values = excerpt.get_data_slice(start / samples, min(start + _DECODED_SAMPLES, end) / samples)
+                out[done : done + len(values)] = values
+                done += len(values)
+            lead = 0
 
     def _stamps(self, start: int, stop: int) -> FloatArray:
         """When these records begin, in seconds, or NaN. edfio does not tell."""

@@ -75,7 +75,7 @@ class EdfHeader:
         self.uncalibrated = [i for i in self.ordinary_signals if not self._mend_ranges(self._signals[i])]
 
     def excerpt(self, signal: int, records: bytes) -> Any:
-        """One signal as edfio reads it, from its bytes in some whole records."""
+        """One signal as edfio reads it, from its bytes in some whole records. Each record counts as one second."""
         count = len(records) // (self.sample_bytes * self.samples[signal])
         return self._parse(self._signals[signal], count, records).signals[0]
 

@@ -18,8 +18,8 @@ RATE = re.compile(
     r"[\s\"':=,;]+(\d+(?:\.\d+)?(?:e\+?\d+)?|\d+,\d\d?(?= ?k?hz))(?![.,' ]?\d)\s*(?:(k?)hz|(?=[^\w\s]|$))"
 )
 _UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|[kmuµμn]?(?:v|volts?|s|g|pa|hz|ohms?)|\w{1,4}/(?:s\S?|min)|m[alm]|mm ?hg|cm ?h2o|bpm|%|°.?|deg ?[cf]?"
-    r"|a\.?u\.?|nu|adu|counts?|hh:mm:ss\S*"
+    r"(?i)[(\[].*[)\]]|[kmuµμn]?(?:v|volts?|s|g|pa|hz|ohms?)|\w{1,4}/(?:s\S?|min)|m[alm]|mm ?hg|cm ?h2o|bpm|%"
+    r"|°.?|deg ?[cf]?|a\.?u\.?|nu|adu|counts?|hh:mm:ss\S*"
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0|[1-9]\d*)(?:,\d+)?(?:[eE][-+]?\d+)?")
 _NEARLY_NUMBER = re.compile(r"\d[.,]\d+\S?\d*$|^#[A-Z/0]+[!?]$")
@@ -80,7 +80,7 @@ def _says_something(line: str) -> bool:
 
 
 def _find_delimiter(sample: dict[int, str]) -> str:
-    lines = list(sample.values())
+    lines = [line for line in sample.values() if re.search(r"\d", line)] or list(sample.values())
     bare = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines[len(lines) // 2 :]]
     for delimiter in "\t;|":
         if 2 * sum(delimiter in (line.strip() if "," in line else line) for line in bare) > len(bare):
@@ -184,6 +184,8 @@ def _is_damaged(row: list[str], layout: Layout, is_top: bool) -> bool:
     values = [cell for cell in row if is_value(cell) or _NEARLY_NUMBER.search(cell)]
     if not _fits(row, layout):
         return len(values) == len(row)
+    if is_top and layout.delimiter == " " and 2 * len(values) <= len(row) and not is_value(row[0]):
+        return False  # a title with as many words as there are columns
     counting = any(values == [str(start + at) for at in range(len(values))] for start in (0, 1))
     return bool(values) and not (counting and is_top and not is_value(row[0]))
 

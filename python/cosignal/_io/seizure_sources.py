@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cosignal._io.chbmit import Entry, is_summary, parse_summary
-from cosignal._io.faults import caution, listing
+from cosignal._io.faults import FileError, caution, listing
 from cosignal._io.physionet import read_annotations
 from cosignal._io.reading import EDF_SUFFIXES, open_recording
 from cosignal._io.recording import Annotation, Recording, Start
@@ -78,3 +78,5 @@ def _bracket_marks(path: Path, events: Iterable[Annotation]) -> Iterable[Mark]:
             yield Mark(path, event.onset, None)
         elif event.text[:1] == "]":
             yield Mark(path, None, event.onset)
+        else:
+            raise FileError(path, f"it must mark seizures with [ and ], but has {event.text!r} at {event.onset:g} s")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from cosignal._io.cells import MISSING, Column, decimal_marks, is_value
 from cosignal._io.faults import FileError, caution, parsing
 from cosignal._io.layout import COMMENT, ONE_COLUMN, Layout, find_layout, split_lines
+from cosignal._types import FloatArray
 
 _CHUNK_CELLS = 2**14
 _BRACKETED_UNIT = re.compile(r".*\S\s*[(\[]([^()\[\]]+)[)\]]")
@@ -29,18 +31,44 @@ def read_table(path: Path, text: str) -> Table:
     with parsing(path, "delimited text"):
         layout = find_layout(path, lines)
         kept = _row_lines(path, lines, layout)
-        texts = _column_texts(path, lines, kept, layout)
-    marks = set().union(*map(decimal_marks, texts))
-    if not marks and layout.delimiter in (";", ONE_COLUMN) and any("," in each for each in texts):
-        marks = {","}
+        texts = cache(partial(_column_texts, path, lines, kept, layout))
+        plain = _plain_columns([lines[at] for at in kept], layout)
+        marks = _marks(texts(), layout) if plain is None else set()
+
+    def text_of(index: int) -> str:
+        return texts()[index]
+
     numbers, columns = np.array(kept, dtype=np.int64) + 1, []
-    for index, cells in enumerate(texts):
+    for index in range(max(layout.width, len(layout.names))):
         name, unit = ("".join(row[index : index + 1]) for row in (layout.names, layout.units))
-        bracketed = _BRACKETED_UNIT.fullmatch(name)
-        columns.append(Column(path, name, unit or (bracketed[1] if bracketed else ""), cells, numbers, marks))
-    while columns and not columns[-1].name and not columns[-1].text.strip():
+        if not unit and (bracketed := _BRACKETED_UNIT.fullmatch(name)):
+            unit = bracketed[1]
+        values = None if plain is None else plain[index]
+        columns.append(Column(path, name, unit, partial(text_of, index), numbers, marks, values))
+    while columns and not columns[-1].name and columns[-1].kind == "nothing" and not columns[-1].text.strip():
         columns.pop()
     return Table(lines[: layout.first], layout.delimiter, columns)
+
+
+def _plain_columns(rows: list[str], layout: Layout) -> FloatArray | None:
+    """NumPy's far faster reading, where every cell is a number that it takes as it stands."""
+    if not rows or len(layout.names) > layout.width:
+        return None
+    try:
+        values = np.loadtxt(
+            rows, delimiter=None if layout.delimiter == " " else layout.delimiter, comments=None, ndmin=2
+        )
+    except ValueError:
+        return None
+    return values.T if values.shape == (len(rows), layout.width) else None
+
+
+def _marks(texts: list[str], layout: Layout) -> set[str]:
+    """Where no cell shows the decimal mark, the delimiter may: semicolons go with decimal commas."""
+    marks = set().union(*map(decimal_marks, texts))
+    if not marks and layout.delimiter in (";", ONE_COLUMN) and any("," in each for each in texts):
+        return {","}
+    return marks
 
 
 def _joined_quotes(path: Path, lines: list[str]) -> list[str]:
@@ -63,7 +91,7 @@ def _row_lines(path: Path, lines: list[str], layout: Layout) -> list[int]:
     """The indices of the lines that hold rows."""
     delimiter = layout.delimiter
     padding = " " if delimiter == "\t" else " \t"
-    kept = [at for at in range(layout.first, len(lines)) if lines[at][:1].isdigit() or not COMMENT.match(lines[at])]
+    kept = [at for at in range(layout.first, len(lines)) if not COMMENT.match(lines[at])]
     while kept and not lines[kept[-1]].strip(f' \t"{delimiter}'):
         kept.pop()
     filled = [at for at in kept if lines[at].strip(padding)]
