@@ -1,0 +1,42 @@
+// What the features do between seizures, which is no news: each one's drift, and the factors that they share.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "seizure/state.hpp"
+
+namespace cosignal::seizure {
+
+using Examples = std::span<const Window* const>;  // interictal and preictal windows, in order of time
+using Column = std::vector<double>;
+
+inline constexpr double kClip = 6;
+inline constexpr std::size_t kMostFactors = 3;
+
+// In standard deviations: 0 if missing, and bounded so that no artefact outweighs the rest.
+inline double clipped(double z) { return std::isnan(z) ? 0.0 : std::min(std::max(z, -kClip), kClip); }
+
+// A feature's level, less the part that its baseline explains, in interictal standard deviations.
+struct Scaling {
+  Reading mean{0, 0};
+  double slope = 0;
+  double gain = 0;
+
+  double operator()(const Reading& reading) const {
+    return clipped(((reading.level - mean.level) - slope * (reading.baseline - mean.baseline)) * gain);
+  }
+};
+
+std::vector<Scaling> fit_scalings(Examples examples);
+
+// Takes the strongest interictal principal components out of the scaled columns, and returns their unit loadings.
+// `interictal` is 1 or 0 for each example.
+std::vector<Column> remove_factors(std::vector<Column>& columns, const Column& interictal);
+
+double dot(const Column& a, const Column& b);
+
+}  // namespace cosignal::seizure

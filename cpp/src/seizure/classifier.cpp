@@ -1,0 +1,130 @@
+#include "seizure/classifier.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "parallel.hpp"
+
+namespace cosignal::seizure {
+namespace {
+
+constexpr double kTarget = 0.8;   // the paper's aim for both sensitivity and specificity
+constexpr double kFalseCost = 2;  // of a rate of false warnings, against the same rate of misses
+constexpr double kScoreRange = 1.25;
+constexpr double kIssuedWeight = 0.5;
+constexpr double kWhitePrior = 4 * kWindowsPerSop;
+constexpr double kWhiteFloor = 0.01;
+
+// One seizure gives few independent windows: enough to place a rule, but not to shape it. So, as the inputs are white
+// between seizures, covariances lean on the identity and slopes on 0, until dozens of seizures have been seen.
+constexpr FuzzyOptions kModel{
+    .max_rules = 6, .gate = 2.3, .merge_gate = -0.5, .prior = 40 * kWindowsPerSop, .floor = 1, .ridge = 1e4};
+
+std::size_t group_of(Label label) { return label == Label::kPreictal ? 1 : 0; }
+
+}  // namespace
+
+void Threshold::count(double score, Label label, double weight) {
+  if (std::isnan(score)) return;
+  const double place = std::clamp((score / kScoreRange + 1) / 2 * kBins, 0.0, kBins - 1.0);
+  (label == Label::kPreictal ? preictal_ : interictal_)[static_cast<std::size_t>(place)] += weight;
+}
+
+// The least costly threshold that meets both targets, or else the least costly that keeps the specificity.
+void Threshold::adapt() {
+  const double negatives = std::accumulate(interictal_.begin(), interictal_.end(), 0.0);
+  const double positives = std::accumulate(preictal_.begin(), preictal_.end(), 0.0);
+  double rejected = 0;
+  double missed = 0;
+  double least = kInfinity;
+  std::size_t first = kBins;
+  std::size_t last = kBins;
+  for (std::size_t edge = 1; edge <= kBins; ++edge) {
+    rejected += interictal_[edge - 1];
+    missed += preictal_[edge - 1];
+    if (rejected < kTarget * negatives) continue;
+    const double miss_rate = missed / positives;
+    const double cost = miss_rate + kFalseCost * (1 - rejected / negatives) + (miss_rate > 1 - kTarget ? 1 : 0);
+    if (cost < least) first = edge;
+    if (cost <= least) last = edge;
+    least = std::min(least, cost);
+  }
+  value_ = (static_cast<double>(first + last) / kBins - 1) * kScoreRange;
+}
+
+Classifier::Classifier(Selection selection, double preictal_weight)
+    : selection_(std::move(selection)),
+      interictal_(std::vector<double>(choices().size()), 1, kWhitePrior, kWhiteFloor),
+      model_(choices().size(), kModel),
+      preictal_weight_(preictal_weight) {}
+
+std::optional<Classifier> Classifier::train(Examples examples, const PredictorOptions& options) {
+  const auto preictal = static_cast<double>(std::ranges::count(examples, Label::kPreictal, &Window::label));
+  const double interictal = static_cast<double>(examples.size()) - preictal;
+  if (preictal == 0 || interictal == 0) return std::nullopt;
+  Selection selection(examples, options.sop, options.max_features);
+  const std::size_t width = selection.choices().size();
+  if (width == 0) return std::nullopt;
+  Classifier classifier(std::move(selection), interictal / preictal);
+
+  std::vector<double> samples(examples.size() * width);
+  const auto for_each_window = [&](const auto& step) {
+    for (std::size_t i = 0; i < examples.size(); ++i) step(*examples[i], std::span(samples).subspan(i * width, width));
+    checkpoint(50 * samples.size());
+  };
+  for_each_window([&](const Window& window, std::span<double> x) {
+    classifier.selection_.apply(window.readings, x);
+    if (window.label == Label::kInterictal) classifier.interictal_.absorb(x, 1);
+  });
+  for_each_window([&](const Window& window, std::span<double> x) {
+    classifier.whiten(x);
+    classifier.model_.cluster(x, group_of(window.label));
+  });
+  // The consequents come second, so that each is fitted under the memberships with which it will be used.
+  for_each_window([&](const Window& window, std::span<double> x) { classifier.regress(x, window.label); });
+  for_each_window([&](const Window& window, std::span<double> x) {
+    classifier.threshold_.count(classifier.model_.predict(x), window.label);
+    // A model flatters the few seizures that it was fitted to. The scores issued before them do not.
+    if (window.label == Label::kPreictal) classifier.threshold_.count(window.score, window.label, kIssuedWeight);
+  });
+  classifier.threshold_.adapt();
+  return classifier;
+}
+
+// No rule's variance is below 1, so shrinking a doubtful input shrinks its say.
+void Classifier::whiten(std::span<double> x) const {
+  interictal_.whiten(x);
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] *= std::sqrt(choices()[i].belief);
+}
+
+std::span<double> Classifier::inputs(std::span<const Reading> readings, Buffer& buffer) const {
+  const std::span<double> x = std::span(buffer).first(choices().size());
+  selection_.apply(readings, x);
+  whiten(x);
+  return x;
+}
+
+void Classifier::regress(std::span<const double> x, Label label) {
+  const bool preictal = label == Label::kPreictal;
+  model_.regress(x, preictal ? 1 : -1, preictal ? preictal_weight_ : 1);
+}
+
+void Classifier::learn(const Window& window) {
+  Buffer buffer;
+  const std::span<const double> x = inputs(window.readings, buffer);
+  threshold_.count(model_.predict(x), window.label);
+  threshold_.adapt();
+  model_.cluster(x, group_of(window.label));
+  regress(x, window.label);
+}
+
+double Classifier::score(std::span<const Reading> readings) const {
+  const auto missing = [&](const Choice& choice) { return std::isnan(readings[choice.feature].level); };
+  if (std::ranges::all_of(choices(), missing)) return kNaN;
+  Buffer buffer;
+  return model_.predict(inputs(readings, buffer));
+}
+
+}  // namespace cosignal::seizure

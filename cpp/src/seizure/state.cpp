@@ -1,0 +1,114 @@
+// Version 1 of the saved state, as docs/methods/seizure.md lays it out.
+
+#include "seizure/state.hpp"
+
+#include <cmath>
+
+namespace cosignal::seizure {
+namespace {
+
+// A mean of accepted features stays far within this, even after rounding.
+constexpr double kLargestMean = 4 * kLargestFeature;
+constexpr double kLargestWeight = 1e18;
+
+class Reader {
+ public:
+  explicit Reader(std::span<const double> numbers) : rest_(numbers) {}
+
+  double next() {
+    require(!rest_.empty(), "the state ends too soon");
+    const double value = rest_.front();
+    rest_ = rest_.subspan(1);
+    return value;
+  }
+
+  double within(double low, double high) {
+    const double value = next();
+    require(value >= low && value <= high, "the state holds a number out of range");
+    return value;
+  }
+
+  double within_or_missing(double bound) {
+    const double value = next();
+    require(!(std::abs(value) > bound), "the state holds a number out of range");
+    return value;
+  }
+
+  std::size_t whole(std::size_t most) {
+    const double value = within(0, static_cast<double>(most));
+    require(value == std::floor(value), "the state holds a count that is not whole");
+    return static_cast<std::size_t>(value);
+  }
+
+  // How many records of `size` numbers follow. They must fit in what is left, which bounds what is allocated.
+  std::size_t count(std::size_t size) { return whole(rest_.size() / size); }
+
+  [[nodiscard]] bool finished() const { return rest_.empty(); }
+
+ private:
+  std::span<const double> rest_;
+};
+
+}  // namespace
+
+std::vector<double> encode(const State& state) {
+  std::vector<double> out{state.time, state.next_kept, state.last_alarm, state.baseline_time};
+  const auto put = [&](auto... values) { (out.push_back(static_cast<double>(values)), ...); };
+  put(state.tracks.size());
+  for (const Track& t : state.tracks) {
+    put(t.level, t.level_weight, t.spread, t.spread_weight, t.baseline, t.baseline_weight);
+  }
+  put(state.seizures.size());
+  for (const Seizure& seizure : state.seizures) put(seizure.onset, seizure.end);
+  put(state.windows.size(), state.matured, state.trained);
+  for (const Window& window : state.windows) {
+    put(window.time, static_cast<int>(window.label), window.score);
+    for (const Reading& reading : window.readings) put(reading.level, reading.baseline);
+  }
+  return out;
+}
+
+State decode(std::span<const double> saved) {
+  constexpr double kLargest = std::numeric_limits<double>::max();
+  Reader in(saved);
+  State state;
+  state.time = in.within(-kInfinity, kLargest);
+  state.next_kept = in.within(-kInfinity, kInfinity);
+  state.last_alarm = in.within(-kInfinity, state.time);
+  state.baseline_time = in.within(-kInfinity, state.time);
+
+  state.tracks.resize(in.count(6));
+  require(state.tracks.empty() == (state.time == -kInfinity), "the state has a time or features, but not both");
+  for (Track& track : state.tracks) {
+    track = {
+        in.within(-kLargestMean, kLargestMean), in.within(0, kLargestWeight),           in.within(0, kLargestMean),
+        in.within(0, kLargestWeight),           in.within(-kLargestMean, kLargestMean), in.within(0, kLargestWeight)};
+  }
+
+  state.seizures.resize(in.count(2));
+  for (Seizure& seizure : state.seizures) {
+    seizure.onset = in.within(-kLargest, kLargest);
+    seizure.end = in.within(seizure.onset, kLargest);
+  }
+
+  state.windows.resize(in.count(3 + 2 * state.tracks.size()));
+  state.matured = in.whole(state.windows.size());
+  state.trained = in.whole(state.matured);
+  require(state.trained <= kMostInterictal + kMostPreictal && state.matured - state.trained <= kMostSinceTraining,
+          "the state holds more windows than a predictor keeps");
+  double earliest = -kLargest;
+  for (Window& window : state.windows) {
+    window.time = in.within(earliest, state.time);
+    earliest = std::nextafter(window.time, kInfinity);
+    window.label = static_cast<Label>(in.whole(static_cast<std::size_t>(Label::kExcluded)));
+    window.score = in.within_or_missing(kLargest);
+    window.readings.resize(state.tracks.size());
+    for (Reading& reading : window.readings) {
+      reading = {in.within_or_missing(kLargestMean), in.within_or_missing(kLargestMean)};
+    }
+  }
+  require(in.finished(), "the state goes on too long");
+  return state;
+}
+
+}  // namespace cosignal::seizure

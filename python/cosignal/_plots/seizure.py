@@ -1,0 +1,60 @@
+"""A forecast's timeline, and the SOP × SPH grid."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from cosignal._plots import style
+from cosignal.seizure import Grid, Replay, _timeline
+
+
+def plot_replay(replay: Replay, ax: Axes | None) -> Axes:
+    """Each window's score, in the colour of its outcome."""
+    ax = style.axes_or_new(ax, (10, 4))
+    times, warned, periods = replay.times, replay.warnings, replay.predictor._periods
+    start = replay._scoring_start()
+    scored = ~_timeline.excluded(times, replay.seizures, periods) & (times >= (np.inf if start is None else start))
+    preictal = _timeline.preictal(times, replay.seizures[:, 0], periods)
+    outcomes = (
+        ("not scored", ~scored, "lightgrey"),
+        ("true negative", scored & ~preictal & ~warned, style.SKY),
+        ("false positive", scored & ~preictal & warned, style.VERMILION),
+        ("true positive", scored & preictal & warned, style.GREEN),
+        ("false negative", scored & preictal & ~warned, style.YELLOW),
+    )
+    hours = times / 3600
+    for label, windows, colour in outcomes:
+        shown = windows & ~replay.missing
+        ax.plot(hours[shown], replay.scores[shown], ".", markersize=2.5, color=colour, label=label, rasterized=True)
+    ax.plot(hours, replay.thresholds, color="black", linewidth=0.8, label="threshold")
+    across = ax.get_xaxis_transform()
+    onsets = replay._seizures_seen()[:, 0] / 3600
+    ax.vlines(onsets, 0, 1, transform=across, color="black", linewidth=0.8, linestyle=":", label="seizure")
+    tops = np.full(len(replay.alarms), 0.97)
+    ax.plot(replay.alarms / 3600, tops, "v", transform=across, markersize=3.5, color=style.PURPLE, label="alarm")
+    ax.set(xlabel="time (h)", ylabel="score (−1 interictal, +1 preictal)", ylim=(-1.25, 1.35))
+    ax.margins(x=0.01)
+    legend = ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize="small")
+    for handle in legend.get_lines():
+        handle.set_markersize(8)
+    return ax
+
+
+def plot_grid(grid: Grid, ax: Axes | None) -> Axes:
+    """A cell for each pair, with sensitivity over specificity, in the colour of their mean."""
+    ax = style.axes_or_new(ax, (6.5, 5))
+    sensitivity, specificity = 100 * grid.sensitivity, 100 * grid.specificity
+    mean = (sensitivity + specificity) / 2
+    image = ax.imshow(mean, origin="lower", aspect="auto", cmap=style.COLOUR_MAP, vmin=50, vmax=100)
+    for row, column in np.ndindex(mean.shape):
+        label = f"{sensitivity[row, column]:.0f}\n{specificity[row, column]:.0f}"
+        colour = "white" if mean[row, column] < 78 else "black"
+        ax.text(column, row, label, ha="center", va="center", fontsize="small", color=colour)
+    corner = (grid.sphs.tolist().index(grid.sph) - 0.5, grid.sops.tolist().index(grid.sop) - 0.5)
+    ax.add_patch(Rectangle(corner, 1, 1, fill=False, edgecolor=style.VERMILION, linewidth=2.5, clip_on=False))
+    ax.set_xticks(range(len(grid.sphs)), [f"{sph / 60:.3g}" for sph in grid.sphs])
+    ax.set_yticks(range(len(grid.sops)), [f"{sop / 60:.3g}" for sop in grid.sops])
+    ax.set(xlabel="SPH (min)", ylabel="SOP (min)")
+    ax.set_title(f"Sensitivity over specificity (%); best pair's corrected p = {grid.p_value:.2g}", fontsize="medium")
+    ax.figure.colorbar(image, ax=ax, extend="min", label="their mean (%)")
+    return ax

@@ -1,0 +1,11 @@
+"""Online seizure prediction that cannot see the future, scored against chance.
+
+This is research software, not a medical device.
+"""
+
+from cosignal.seizure._grid import Grid, Holdout, grid, holdout
+from cosignal.seizure._predictor import Prediction, Predictor
+from cosignal.seizure._replay import Replay, replay
+from cosignal.seizure._score import Score, score
+
+__all__ = ["Grid", "Holdout", "Prediction", "Predictor", "Replay", "Score", "grid", "holdout", "replay", "score"]

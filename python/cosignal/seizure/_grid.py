@@ -1,0 +1,253 @@
+"""The search over SOP and SPH, with p-values that allow for the search."""
+
+import itertools
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cosignal._arguments.options import ArgumentTypeError, integer, worker_count
+from cosignal._arguments.signals import as_vector
+from cosignal._results import brief_repr
+from cosignal._types import FloatArray
+from cosignal.seizure._inputs import as_features, as_periods, as_seizures, as_times
+from cosignal.seizure._predictor import Predictor
+from cosignal.seizure._replay import Replay, replay, seizures_within
+from cosignal.seizure._score import Score, best_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PAPERS_PERIODS = (300.0, 600.0, 1200.0, 1800.0, 2400.0, 3000.0, 3600.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grid:
+    """A replay's score for each SOP and SPH.
+
+    Attributes
+    ----------
+    sops, sphs
+        The values tried, in seconds.
+    scores
+        ``scores[i][j]`` is the `Score` for ``sops[i]`` and ``sphs[j]``. Its p-value is not corrected.
+    sop, sph
+        The pair with the least p-value. The greater sum of sensitivity and specificity breaks a tie.
+    best
+        That pair's score, with its p-value corrected for the number of pairs. Its other figures flatter it, since it
+        was chosen on them: `holdout` gives unbiased ones.
+    """
+
+    sops: FloatArray
+    sphs: FloatArray
+    scores: tuple[tuple[Score, ...], ...]
+    sop: float
+    sph: float
+    best: Score
+
+    @property
+    def p_value(self) -> float:
+        """The best pair's p-value, corrected for choosing it."""
+        return self.best.p_value
+
+    @property
+    def sensitivity(self) -> FloatArray:
+        """Shape (sop, sph)."""
+        return np.array([[each.sensitivity for each in row] for row in self.scores])
+
+    @property
+    def specificity(self) -> FloatArray:
+        """Shape (sop, sph)."""
+        return np.array([[each.specificity for each in row] for row in self.scores])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Each pair's sensitivity and specificity, with the best pair outlined."""
+        from cosignal._plots.seizure import plot_grid
+
+        return plot_grid(self, ax)
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "sop", "sph", "p_value")
+
+    def __str__(self) -> str:
+        return f"the best is {_describe(self)}, with p corrected for the choice:\n{self.best}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Holdout:
+    """SOP and SPH chosen on the early seizures, and judged on the later ones.
+
+    Attributes
+    ----------
+    sop, sph
+        The choice, in seconds.
+    split
+        The time at which it was made.
+    grid
+        The search over the recording up to `split`.
+    replay
+        The whole recording, replayed with the choice.
+    score
+        Of the windows after `split`. Only one pair was tried on them, so its p-value needs no correction.
+    """
+
+    sop: float
+    sph: float
+    split: float
+    grid: Grid
+    replay: Replay
+    score: Score
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "sop", "sph", "score")
+
+    def __str__(self) -> str:
+        return f"the early seizures chose {_describe(self.grid)}; on the later ones:\n{self.score}"
+
+
+def grid(
+    times: ArrayLike,
+    features: ArrayLike,
+    seizures: ArrayLike,
+    *,
+    sops: ArrayLike = _PAPERS_PERIODS,
+    sphs: ArrayLike = _PAPERS_PERIODS,
+    workers: int = 1,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Grid:
+    """Replay and score a recording for each SOP and SPH, and pick the best pair.
+
+    The paper reports the best of its 49 pairs as it stands. Here that pair's p-value is corrected for the choice.
+
+    Parameters
+    ----------
+    times, features, seizures
+        As for `replay`, with three seizures or more.
+    sops, sphs
+        In seconds. By default the paper's 5, 10, 20, 30, 40, 50 and 60 minutes.
+    workers
+        Threads, or -1 for all cores.
+    executor
+        Any `concurrent.futures` executor, such as a Dask client's, to use instead. It gets one task for each SOP.
+        The result is the same either way.
+    **options
+        `Predictor`'s other options. All pairs share one `postictal`, by default that of the longest pair.
+
+    Examples
+    --------
+    >>> patient = cs.simulate.patient_features(seizures=8, step=60, rng=0)
+    >>> result = cs.seizure.grid(patient.times, patient.features, patient.seizures, sops=[600, 1800], sphs=[600, 3600])
+    >>> result.sph, result.sensitivity.shape
+    (600.0, (2, 2))
+    """
+    sops, sphs, workers = _as_choices(sops, "sops"), _as_choices(sphs, "sphs"), worker_count(workers)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ArgumentTypeError(f"executor must be a concurrent.futures executor, but is {executor!r}")
+    options = _shared(options, sops, sphs)
+    moments, reports = as_times(times), as_seizures(seizures)
+    if (count := len(seizures_within(moments, reports))) < 3:
+        raise ValueError(f"scoring starts after the second seizure, so a grid needs 3, but the recording has {count}")
+    task = partial(_score_pairs, moments, as_features(features, len(moments)), reports, options)
+
+    pairs = list(itertools.product(sops.tolist(), sphs.tolist()))
+    if executor is not None:
+        # Each task may carry the features to another machine, so there are few.
+        rows = [executor.submit(task, pairs[at : at + len(sphs)]) for at in range(0, len(pairs), len(sphs))]
+        try:
+            scores = [each for row in rows for each in row.result()]
+        finally:
+            for row in rows:
+                row.cancel()
+    elif workers == 1:
+        scores = task(pairs)
+    else:
+        with ThreadPoolExecutor(workers) as threads:
+            scores = [each for (each,) in threads.map(task, [[pair] for pair in pairs])]
+
+    pair, best = min(zip(pairs, scores, strict=True), key=lambda tried: _rank(tried[1]))
+    table = tuple(tuple(scores[at : at + len(sphs)]) for at in range(0, len(pairs), len(sphs)))
+    return Grid(sops, sphs, table, *pair, replace(best, p_value=best_of(best.p_value, len(pairs))))
+
+
+def holdout(
+    times: ArrayLike,
+    features: ArrayLike,
+    seizures: ArrayLike,
+    *,
+    early: int | None = None,
+    sops: ArrayLike = _PAPERS_PERIODS,
+    sphs: ArrayLike = _PAPERS_PERIODS,
+    workers: int = 1,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Holdout:
+    """Choose SOP and SPH by `grid` on the early seizures, and report on the later ones.
+
+    The choice is made at the onset of the last early seizure, from the recording up to then.
+
+    Parameters
+    ----------
+    times, features, seizures
+        As for `replay`, with four seizures or more.
+    early
+        How many seizures to choose on, counting the two that only train. By default those two and half of the rest.
+    sops, sphs, workers, executor, **options
+        As for `grid`.
+
+    Examples
+    --------
+    >>> patient = cs.simulate.patient_features(step=60, rng=0)
+    >>> result = cs.seizure.holdout(patient.times, patient.features, patient.seizures, sops=[1800], sphs=[600, 3600])
+    >>> result.sph, result.score.seizures
+    (600.0, 5)
+    """
+    options = _shared(options, _as_choices(sops, "sops"), _as_choices(sphs, "sphs"))
+    moments, reports = as_times(times), as_seizures(seizures)
+    values, onsets = as_features(features, len(moments)), seizures_within(moments, reports)[:, 0]
+    if len(onsets) < 4:
+        raise ValueError(f"a holdout needs 4 seizures (2 to train, 1 to choose, 1 to judge), but has {len(onsets)}")
+    early = len(onsets) // 2 + 1 if early is None else integer(early, "early", at_least=3, at_most=len(onsets) - 1)
+    # The first window from that onset on stays in, so that the seizure lies within the early recording.
+    stop = int(np.searchsorted(moments, onsets[early - 1])) + 1
+    known = reports[reports[:, 0] <= onsets[early - 1]]
+    search = grid(
+        moments[:stop], values[:stop], known, sops=sops, sphs=sphs, workers=workers, executor=executor, **options
+    )
+    whole = replay(moments, values, reports, sop=search.sop, sph=search.sph, **options)
+    split = float(moments[stop - 1])
+    return Holdout(search.sop, search.sph, split, search, whole, whole.score(start=split))
+
+
+def _score_pairs(
+    times: FloatArray,
+    features: FloatArray,
+    seizures: FloatArray,
+    options: dict[str, Any],
+    pairs: list[tuple[float, float]],
+) -> list[Score]:
+    return [replay(times, features, seizures, sop=sop, sph=sph, **options).score() for sop, sph in pairs]
+
+
+def _as_choices(values: ArrayLike, name: str) -> FloatArray:
+    choices = as_vector([values] if np.isscalar(values) else values, name).copy()
+    if len(np.unique(choices)) < len(choices):
+        raise ValueError(f"{name} must all differ, but are {choices.tolist()}")
+    return choices
+
+
+def _shared(options: dict[str, Any], sops: FloatArray, sphs: FloatArray) -> dict[str, Any]:
+    """The options, checked before any task is sent, with one postictal time for all pairs."""
+    Predictor(sop=sops.min(), sph=sphs.min(), **options)
+    return {**options, "postictal": as_periods(sops.max(), sphs.max(), options.get("postictal")).postictal}
+
+
+def _rank(score: Score) -> tuple[float, float]:
+    return score.p_value, -float(np.nan_to_num(score.sensitivity + score.specificity))
+
+
+def _describe(search: Grid) -> str:
+    return f"SOP {search.sop / 60:g} min and SPH {search.sph / 60:g} min, of {search.sensitivity.size} pairs"

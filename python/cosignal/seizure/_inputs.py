@@ -1,0 +1,92 @@
+"""Checks of times, features, seizures and periods."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cosignal._arguments.containers import is_pandas
+from cosignal._arguments.health import require_finite
+from cosignal._arguments.options import number
+from cosignal._arguments.signals import as_float, as_vector, time_last
+from cosignal._types import FloatArray
+
+LONGEST_PERIOD = 1e12
+_USUAL_POSTICTAL = 1800.0
+
+
+@dataclass(frozen=True)
+class Periods:
+    """SOP, SPH, and the postictal time that follows a seizure's end, in seconds."""
+
+    sop: float
+    sph: float
+    postictal: float
+
+    @property
+    def reach(self) -> float:
+        """How far ahead a warning speaks."""
+        return self.sph + self.sop
+
+
+def as_periods(sop: object, sph: object, postictal: object) -> Periods:
+    """`postictal` defaults to 30 minutes, or to SPH + SOP if that is shorter."""
+    sop = number(sop, "sop", above=0, at_most=LONGEST_PERIOD)
+    sph = number(sph, "sph", at_least=0, at_most=LONGEST_PERIOD)
+    if postictal is None:
+        return Periods(sop, sph, min(_USUAL_POSTICTAL, sph + sop))
+    return Periods(sop, sph, number(postictal, "postictal", at_least=0, at_most=LONGEST_PERIOD))
+
+
+def as_times(times: ArrayLike) -> FloatArray:
+    """Finite and increasing."""
+    values = as_vector(times, "times")
+    require_finite(values, "times")
+    if (stalled := values[1:] <= values[:-1]).any():
+        at = int(np.argmax(stalled)) + 1
+        raise ValueError(f"times must increase, but times[{at}] is {values[at]}, after {values[at - 1]}")
+    return values
+
+
+def as_features(features: ArrayLike, windows: int) -> FloatArray:
+    """Shape (window, feature) or (window, pair, band), contiguous."""
+    array = _as_laid_out(features, "features")
+    if array.ndim > 3 or len(array) != windows or array.size == 0:
+        raise ValueError(
+            f"features must have shape (window, feature) or (window, pair, band), with a window for each of the "
+            f"{windows} times, but has shape {array.shape}"
+        )
+    return np.ascontiguousarray(as_float(array[:, None] if array.ndim == 1 else array, "features"))
+
+
+def as_window(features: ArrayLike) -> FloatArray:
+    """Shape (feature,) or (pair, band), contiguous."""
+    array = _as_laid_out([features] if np.isscalar(features) else features, "features")
+    if array.ndim > 2 or array.size == 0:
+        raise ValueError(f"features must be one window, of shape (feature,) or (pair, band), but has {array.shape}")
+    return np.ascontiguousarray(as_float(array, "features"))
+
+
+def as_seizures(seizures: ArrayLike) -> FloatArray:
+    """Shape (seizure, 2): onset and end, in order, with an onset that is given twice taken once."""
+    array = as_float(_as_laid_out(seizures, "seizures"), "seizures")
+    require_finite(array, "seizures")
+    if array.ndim == 1:
+        array = np.stack([array, array], axis=1)
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise ValueError(f"seizures must be onsets, or (onset, end) pairs, but has shape {array.shape}")
+    for index in np.flatnonzero(array[:, 1] < array[:, 0])[:1]:
+        raise ValueError(
+            f"a seizure cannot end before its onset, but seizures[{index}] is {tuple(array[index].tolist())}"
+        )
+    onsets, which = np.unique(array[:, 0], return_inverse=True)
+    ends = onsets.copy()
+    np.maximum.at(ends, which, array[:, 1])
+    return np.stack([onsets, ends], axis=1)
+
+
+def _as_laid_out(value: object, name: str) -> NDArray[Any]:
+    """A real array with its axes as given. `time_last` would turn a DataFrame."""
+    array = time_last(value, name)
+    return array.T if is_pandas(value) else array
