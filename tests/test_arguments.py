@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cosignal as cs
 from cosignal._arguments import options
 from cosignal._arguments.health import require_finite, undefined_rows
 from cosignal._arguments.memory import require_memory
@@ -116,3 +117,11 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         fail_midway()
     assert (path.read_bytes(), list(tmp_path.iterdir())) == (b"old", [path])
+
+
+def test_a_batch_of_recordings_keeps_its_rate(tmp_path):
+    np.save(tmp_path / "eeg.npy", np.random.default_rng(0).normal(size=(2, 500)))
+    slow, fast = (cs.read(tmp_path / "eeg.npy", fs=fs) for fs in (100, 200))
+    assert cs.cross_correlation([slow, slow], slow[0], max_lag=0.02).lags.tolist() == [-0.02, -0.01, 0, 0.01, 0.02]
+    with pytest.raises(ValueError, match="one sampling rate"):
+        cs.correlation_matrix([slow, fast])

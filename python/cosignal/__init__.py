@@ -3,6 +3,9 @@
 from importlib import import_module
 
 from cosignal._association import *
+from cosignal._association.hurst import hurst as hurst
+from cosignal._association.rho import estimate_rho as estimate_rho
+from cosignal._association.significance import correlation_test as correlation_test
 from cosignal._build_info import BuildInfo as BuildInfo
 from cosignal._build_info import build_info as build_info
 from cosignal._delay import *

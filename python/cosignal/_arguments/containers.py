@@ -4,6 +4,7 @@ Each is known by its attributes, so that none of their packages is imported.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -54,15 +55,9 @@ def channel_names(value: Any) -> tuple[str, ...] | None:
 
 def carried_rate(**signals: Any) -> float | None:
     """The one rate that the signals carry, or None. Rates that differ are an error."""
-    rates: list[tuple[str, float]] = []
-    for name, value in signals.items():
-        if isinstance(value, np.ndarray):
-            continue
-        if is_mne(value):
-            rates.append((name, float(value.info["sfreq"])))
-        for each in channels_in(value) or [value]:
-            if is_channel(each) and each.fs is not None:
-                rates.append((signal_name(each, name), float(each.fs)))
+    rates = [
+        rate for name, value in signals.items() if not isinstance(value, np.ndarray) for rate in _rates(value, name)
+    ]
     for name, rate in rates[1:]:
         if not _same_rate(rate, rates[0][1]):
             raise ValueError(
@@ -89,6 +84,20 @@ def required_rate(fs: object, /, **signals: Any) -> float:
     if rate is None:
         raise ValueError(f"fs, the sampling rate in hertz, is required: none comes with {' or '.join(signals)}")
     return rate
+
+
+def _rates(value: Any, name: str) -> Iterator[tuple[str, float]]:
+    if is_mne(value):
+        yield name, float(value.info["sfreq"])
+    elif is_channel(value):
+        yield signal_name(value, name), float(value.fs)
+    elif isinstance(value, list | tuple):
+        if value and hasattr(value[0], "__len__"):  # a list of numbers is not searched
+            for index, item in enumerate(value):
+                yield from _rates(item, f"{name}[{index}]")
+    else:
+        for channel in channels_in(value) or []:
+            yield from _rates(channel, name)
 
 
 def _same_rate(first: float, second: float) -> bool:

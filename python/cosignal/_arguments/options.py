@@ -91,3 +91,11 @@ def lag_samples(max_lag: object, fs: float, name: str = "max_lag") -> int:
     """The most whole samples within `max_lag`, forgiving the rounding in a product such as 0.29 * 100."""
     samples = number(max_lag, name, at_least=0) * fs
     return math.floor(min(samples * (1 + 1e-12), _LARGEST_INTEGER))
+
+
+def frequency_band(value: object, name: str) -> tuple[float, float]:
+    """A pair of corners in hertz, with 0 < low < high."""
+    if not isinstance(value, list | tuple | np.ndarray) or np.ndim(value) != 1 or len(value) != 2:
+        raise ArgumentTypeError(f"{name} must be a pair (low, high) in hertz, but is {value!r}")
+    low = number(value[0], f"the low corner of {name}", above=0)
+    return low, number(value[1], f"the high corner of {name}", above=low)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosignal._arguments.containers import carried_rate, channels_in, is_mne, is_pandas
+from cosignal._arguments.containers import carried_rate, channels_in, is_channel, is_mne, is_pandas
 from cosignal._arguments.memory import require_memory
 from cosignal._arguments.options import ArgumentTypeError, integer
 from cosignal._types import FloatArray
@@ -103,6 +103,8 @@ def as_float(array: NDArray[Any], name: str) -> FloatArray:
 
 
 def _ndim(value: Any) -> int:
+    if is_channel(value):
+        return 1
     return int(value.ndim) if hasattr(value, "ndim") else _as_array(value, "a signal", -1).ndim
 
 
@@ -137,17 +139,21 @@ def _as_array(value: Any, name: str, axis: int) -> NDArray[Any]:
 
 
 def _holds_containers(items: list[Any] | tuple[Any, ...]) -> bool:
-    """Whether `np.asarray` would drop a mask or misread a frame among the items."""
+    """Whether `np.asarray` would lose a mask or a rate among the items, or misread a frame."""
     if not items or not hasattr(items[0], "__len__") or isinstance(items[0], str | bytes):
         return False
     return any(
-        hasattr(item, "mask") or is_mne(item) or (isinstance(item, list | tuple) and _holds_containers(item))
+        _holds_containers(item)
+        if isinstance(item, list | tuple)
+        else hasattr(item, "mask") or is_mne(item) or is_channel(item) or hasattr(item, "channels")
         for item in items
     )
 
 
 def _stack(items: list[Any] | tuple[Any, ...], name: str) -> FloatArray:
-    carried_rate(**{f"{name}[{index}]": item for index, item in enumerate(items)})
+    if not items:
+        raise ValueError(f"{name} is a recording with no channels")
+    carried_rate(**{name: items})
     rows = [as_signal(item, name, allow_empty=True) for item in items]
     if len(shapes := {row.shape for row in rows}) != 1:
         raise ValueError(f"{name} must hold signals of one length, but has shapes {sorted(shapes)}")

@@ -1,0 +1,170 @@
+"""The index that tells organised atrial activity, as in flutter, from fibrillation."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cosignal._arguments.containers import required_rate, signal_name
+from cosignal._arguments.memory import require_memory
+from cosignal._arguments.options import choice, frequency_band, lag_samples, number, worker_count
+from cosignal._arguments.signals import as_pair, broadcast_pair, require_length
+from cosignal._association.methods import LABELS, SCAN_METHODS, ScanMethod
+from cosignal._core import association, summary
+from cosignal._results import brief_repr
+from cosignal._types import BoolArray, FloatArray, SignalLike
+from cosignal._warnings import ConstantSignalWarning, MissingDataWarning, warn
+from cosignal.atrial._envelope import SHORTEST, envelope
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Organization:
+    """The result of `organization`.
+
+    Attributes
+    ----------
+    times : ndarray
+        The start of each segment, in seconds.
+    values : ndarray
+        Shape (..., segment): the largest correlation of the two envelopes over the lags.
+    lags : ndarray
+        Shape (..., segment): where that is, in seconds. At a positive lag, `y` follows `x`.
+    method : str
+        The coefficient.
+    names : tuple of str
+        What `x` and `y` are called when the result is printed or drawn.
+    """
+
+    times: FloatArray
+    values: FloatArray
+    lags: FloatArray
+    method: str
+    names: tuple[str, str]
+
+    def __repr__(self) -> str:
+        return brief_repr(self, "method", "times", "values", "lags")
+
+    def __str__(self) -> str:
+        if self.values.ndim > 1:
+            return repr(self)
+        subject = f"The {LABELS[self.method]} index of {' and '.join(self.names)}"
+        defined = self.values[~np.isnan(self.values)]
+        if len(defined) == 0:
+            return f"{subject} is undefined in every segment"
+        if len(defined) == 1:
+            return f"{subject} is {defined[0]:.3f} in one segment"
+        return f"{subject} averages {defined.mean():.3f} (SD {defined.std(ddof=1):.3f}) over {len(defined)} segments"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the index over time."""
+        from cosignal._plots.atrial import plot_organization
+
+        return plot_organization(self, ax)
+
+
+def organization(
+    x: SignalLike,
+    y: SignalLike,
+    *,
+    fs: float | None = None,
+    method: ScanMethod = "order",
+    band: tuple[float, float] = (40.0, 250.0),
+    envelope_cutoff: float = 20.0,
+    segment: float = 1.0,
+    max_lag: float = 0.1,
+    axis: int = -1,
+    workers: int = 1,
+) -> Organization:
+    """How organised the activation at two atrial sites is, in each segment: near 1 in flutter, lower in fibrillation.
+
+    Each electrogram is band-passed, rectified and low-passed, by zero-phase Butterworth filters of order 3. The index
+    is the largest correlation of the two envelopes over the lags (Xu et al. 2007). It is no diagnosis: fibrillation can
+    be organised at some sites.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Bipolar electrograms of one length. Their other axes are a batch, and broadcast.
+    fs : float
+        The sampling rate in hertz. A recording's channels bring their own.
+    method : {"order", "order_symmetric", "pearson", "spearman", "kendall", "biased"}
+        The coefficient, as for `cross_correlation`.
+    band : (float, float)
+        The corners of the band-pass, in hertz.
+    envelope_cutoff : float
+        The corner of the low-pass, in hertz.
+    segment : float
+        The length of a segment, in seconds. Segments do not overlap, and a last part of one is left out.
+    max_lag : float
+        The longest lag either way, in seconds.
+    axis : int
+        The time axis.
+    workers : int
+        Threads to share the segments among, or -1 for all cores.
+
+    Returns
+    -------
+    Organization
+        With `times`, `values` and `lags`, one for each segment.
+
+    Warns
+    -----
+    MissingDataWarning, ConstantSignalWarning
+        If a signal has missing samples in some segments, or is flat in them. Those segments are NaN.
+
+    Examples
+    --------
+    >>> flutter = cs.simulate.spike_train(5020, rate=4, decay=0.005)
+    >>> result = cs.atrial.organization(*cs.simulate.lm3(flutter, alpha=0.1, delay=20, rng=0), fs=1000)
+    >>> result.lags, bool(result.values.min() > 0.95)
+    (array([0.02, 0.02, 0.02, 0.02, 0.02]), True)
+    """
+    choice(method, "method", SCAN_METHODS)
+    threads = worker_count(workers)
+    rate = required_rate(fs, x=x, y=y)
+    band = frequency_band(band, "band")
+    cutoff = number(envelope_cutoff, "envelope_cutoff", above=0)
+    for name, corner in ((f"band={band}", band[1]), (f"envelope_cutoff={cutoff:g}", cutoff)):
+        if corner >= rate / 2:
+            raise ValueError(f"fs is {rate:g} Hz, but {name} needs a rate above {2 * corner:g} Hz: lower that corner")
+    if min(band[0], cutoff) < 1e-5 * rate:
+        raise ValueError(f"fs is {rate:g} Hz, too high for stable filters at band={band} and {cutoff:g} Hz: decimate")
+    segment = number(segment, "segment", above=0)
+    length, lags = round(min(segment * rate, 2**62)), lag_samples(max_lag, rate)
+    if length < lags + 2:
+        raise ValueError(f"segment={segment:g} s has {length} samples, but max_lag={max_lag:g} s needs {lags + 2}")
+    first, second = as_pair(x, y, axis)
+    require_length(first, "x", max(length, SHORTEST), f"segment={segment:g} s at {rate:g} Hz", axis)
+    count = first.shape[-1] // length
+    pairs = math.prod(np.broadcast_shapes(first.shape[:-1], second.shape[:-1]))
+    require_memory(3 * (first.size + second.size) + pairs * count * (2 * lags + 4), "the index of x and y")
+
+    def segments(signal: FloatArray) -> FloatArray:
+        return signal[..., : count * length].reshape(*signal.shape[:-1], count, length)
+
+    envelopes = broadcast_pair(*(segments(envelope(each, rate, band, cutoff)) for each in (first, second)))
+    scans = association.cross_correlation(*envelopes, lags, method, threads)
+    # A flat segment's envelope is the filters' ringing and rounding, which would correlate like any other.
+    scans[_unusable(segments(first), segments(second))] = np.nan
+    peak_lags, values, _ = association.summarize_scans(scans, "positive")[0]
+    names = signal_name(x, "x"), signal_name(y, "y")
+    return Organization(np.arange(count) * length / rate, values, peak_lags / rate, method, names)
+
+
+def _unusable(x: FloatArray, y: FloatArray) -> BoolArray:
+    """Mark the segments with missing samples or no variation, and warn once."""
+    x_health, y_health = summary.classify(x), summary.classify(y)
+    missing = (x_health == summary.NON_FINITE) | (y_health == summary.NON_FINITE)
+    flat = (x_health == summary.CONSTANT) | (y_health == summary.CONSTANT)
+    unusable: BoolArray = missing | flat
+    if unusable.any():
+        causes = [words for words, marks in (("has missing samples", missing), ("is flat", flat)) if marks.any()]
+        warn(
+            f"x or y {' or '.join(causes)} in {unusable.sum()} of {unusable.size} segments, so the index is NaN there",
+            MissingDataWarning if missing.any() else ConstantSignalWarning,
+        )
+    return unusable

@@ -1,0 +1,20 @@
+"""The results of Xu et al. that reproduce, in quick versions."""
+
+import numpy as np
+import pytest
+
+import cosignal as cs
+from bench.papers import xu, xu_published
+
+
+def test_the_sines_attenuation_is_table_ones():
+    rhos = np.linspace(-1, 1, 41)
+    means = xu.estimates(cs.simulate.sine(), cs.simulate.lm2, "rho", rhos, 200).mean(-1)
+    np.testing.assert_allclose(xu.attenuation(means, rhos, rhos), xu_published.AAT[0], atol=0.15)
+
+
+@pytest.mark.usefixtures("data")
+@pytest.mark.parametrize("method", xu.METHODS)
+def test_a_30_ms_delay_in_real_eeg_is_found_within_2_ms(method):
+    lags = xu.found_delays(xu.six_signals(1030)["EEG"], 1.0, method, 20)
+    assert abs(lags.mean() - 30) + lags.std() <= 2

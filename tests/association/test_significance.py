@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import cosignal as cs
+from bench.accuracy.association import METHODS, NOISES, interval_coverage, rejection_rate
+
+RNG = np.random.default_rng(0)
+X = RNG.normal(size=101).round(1)
+Y = (0.15 * X + RNG.exponential(size=101)).round(1)
+EXTREMITY = {"two-sided": np.abs, "greater": np.positive, "less": np.negative}
+
+
+def stretch_variance(x, y, n):
+    """Bartlett's variance of a sum of n products, up to a factor."""
+    a, b = (np.correlate(each - each.mean(), each - each.mean(), "full") for each in (x, y))
+    return np.maximum(n - np.abs(np.arange(1 - len(x), len(x))), 0) @ (a * b)
+
+
+@pytest.mark.parametrize("alternative", EXTREMITY)
+@pytest.mark.parametrize("method", METHODS)
+def test_the_shift_null_counts_every_circular_shift(method, alternative):
+    n = len(X)
+    scores = (stats.rankdata(X), stats.rankdata(Y)) if method in ("spearman", "kendall") else (X, Y)
+    variance = np.array([stretch_variance(*scores, k) for k in range(n + 1)])
+    shifted = cs.correlation(X, [np.roll(Y, -k) for k in range(n)], method=method)
+    extremity = EXTREMITY[alternative](shifted * np.sqrt(variance[n] / (variance + variance[::-1])[:n]))
+    result = cs.correlation_test(X, Y, method=method, alternative=alternative)
+    assert result.statistic == shifted[0]
+    assert result.p_value == pytest.approx(np.mean(extremity >= extremity[0]))
+
+
+@pytest.mark.parametrize("length", [100, 101])
+def test_the_fourier_null_is_that_of_real_surrogates(length):
+    x, y = X[:length], Y[:length]
+    null = cs.correlation(x, cs.surrogates(y, 9999, rng=1), method="pearson")
+    result = cs.correlation_test(x, y, method="pearson", null="fourier", n_surrogates=9999, rng=2)
+    assert result.p_value == pytest.approx(np.mean(np.abs(null) >= abs(result.statistic)), abs=0.025)
+
+
+@pytest.mark.parametrize("alternative", EXTREMITY)
+@pytest.mark.parametrize(
+    ("method", "peer"), [("pearson", stats.pearsonr), ("spearman", stats.spearmanr), ("kendall", stats.kendalltau)]
+)
+def test_normal_theory_agrees_with_scipy(method, peer, alternative):
+    result = cs.correlation_test(X, Y, method=method, null="normal", alternative=alternative)
+    assert result.p_value == pytest.approx(peer(X, Y, alternative=alternative).pvalue, rel=1e-9)
+
+
+def test_normal_theory_for_r_x_is_fishers():
+    result = cs.correlation_test(X, Y, null="normal", confidence=0.9)
+    z, deviation = np.arctanh(result.statistic), 1 / np.sqrt(len(X) - 3)
+    assert result.p_value == pytest.approx(2 * stats.norm.sf(abs(z) / deviation))
+    assert result.interval == pytest.approx(np.tanh(stats.norm.interval(0.9, z, deviation)))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_perfect_link_has_the_least_p_value(method):
+    x = np.random.default_rng(1).normal(size=200)
+    results = [cs.correlation_test(x, -x, method=method, null=null, rng=0) for null in ("shift", "fourier", "normal")]
+    assert [each.p_value for each in results] == pytest.approx([1 / 200, 1 / 1000, 0], abs=1e-12)
+    assert results[2].interval == pytest.approx((-1, -1))
+
+
+@pytest.mark.parametrize("null", ["shift", "fourier"])
+@pytest.mark.parametrize("noise", NOISES)
+def test_independent_signals_are_rejected_at_the_nominal_rate(noise, null):
+    assert 0.03 <= rejection_rate(noise, 2000, length=500, null=null) <= 0.07
+
+
+@pytest.mark.parametrize("null", ["shift", "fourier"])
+def test_kendalls_rate_is_nominal_with_ties(null):
+    rate = rejection_rate("sign of AR(1), tied", 1500, length=200, method="kendall", null=null, n_surrogates=39)
+    assert 0.025 <= rate <= 0.075
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_interval_covers_the_truth(method):
+    assert 0.93 <= interval_coverage(method, 0.5, 3000) <= 0.97
+
+
+def test_a_batch_equals_its_rows_and_keeps_bad_rows_apart():
+    x = np.array([[X, Y[::-1]], [np.ones(101), np.where(X > 1, np.nan, X)]])
+    with pytest.warns(cs.ConstantSignalWarning):
+        batch = cs.correlation_test(x, Y, nan_policy="propagate", workers=2)
+    rows = [cs.correlation_test(row, Y).p_value for row in x[0]]
+    np.testing.assert_array_equal(batch.p_value, [rows, [np.nan, np.nan]])
+    with pytest.raises(ValueError, match=r"x must be finite, .* \(1, 1, "):
+        cs.correlation_test(x, Y)
+
+
+@pytest.mark.parametrize("null", ["shift", "fourier", "normal"])
+@pytest.mark.parametrize("scale", [1e-160, 1e160])
+def test_units_do_not_matter(null, scale):
+    scaled = cs.correlation_test(X * scale, Y * scale, null=null, rng=0)
+    assert scaled.p_value == pytest.approx(cs.correlation_test(X, Y, null=null, rng=0).p_value)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_estimator_finds_a_normal_pairs_rho(method):
+    x, y = cs.simulate.lm2(np.random.default_rng(2).normal(size=50_000), rho=0.6, rng=3)
+    assert cs.correlation_test(x, y, method=method, null="normal").rho == pytest.approx(0.6, abs=0.012)
+    np.testing.assert_array_equal(cs.estimate_rho([-1, 0, 1, np.nan], method=method), [-1, 0, 1, np.nan])
+
+
+def test_a_coefficient_beyond_one_is_refused():
+    with pytest.raises(ValueError, match="coefficient must be from -1 to 1, but holds 2"):
+        cs.estimate_rho([0.5, 2], method="kendall")
