@@ -61,7 +61,8 @@ def find_layout(path: Path, lines: list[str]) -> Layout:
     typical = valued[len(valued) // 2 :]
     width = Counter(map(len, typical)).most_common(1)[0][0]
     counts = Counter(at for row in typical[:50] for at, cell in enumerate(row[:width]) if is_value(cell))
-    numeric = [at for at, count in counts.items() if 2 * count >= max(counts.values())]
+    most = max(counts.values())
+    numeric = [at for at, count in counts.items() if 2 * count >= most]
     first = next((at for at, row in rows.items() if _is_data(row, numeric)), None)
     if first is None:
         raise FileError(path, f"from line {min(rows) + 1} on, no line is a whole row of numbers")
@@ -142,8 +143,8 @@ def _with_header(path: Path, lines: list[str], above: list[int], found: Layout) 
     fitting = [at for at in others if _fits(rows[at], found)]
     if not fitting:
         if others and found.delimiter != " ":
-            names = len(rows[others[-1]])
-            raise FileError(path, f"line {others[-1] + 1} has {names} names, but the rows have {found.width} cells")
+            count = len(rows[others[-1]])
+            raise FileError(path, f"line {others[-1] + 1} has {count} names, but the rows have {found.width} cells")
         return _without_header(lines, found, titled=any(at < found.first for at in above))
     names, units = rows[fitting[-1]], []
     if len(fitting) > 1 and _is_units(names, rows[fitting[-2]]):

@@ -33,7 +33,7 @@ _SIGNAL_LINE = re.compile(
 
 def read_wfdb(path: Path, header: Path, fs: float | None) -> Recording:
     """Open the record that `header` describes. `path`, which the user named, may be one of its annotation files."""
-    main = _Segment(header)
+    main = _Segment(header, _Latest())
     rate = settle_rate(header, main.rate, fs)
     described = main.record
     if hasattr(described, "seg_name"):
@@ -78,14 +78,22 @@ def read_annotations(path: Path, rate: float | None) -> list[Annotation]:
     ]
 
 
-class _Segment:
-    """One header and its signal files. wfdb decodes all channels to give one, so the latest block is kept."""
+class _Latest:
+    """A record's latest block, kept because wfdb decodes all channels to give one. It pickles as an empty one."""
 
-    def __init__(self, header: Path) -> None:
-        self.header = header
+    block: tuple[Path | None, int, int, list[FloatArray]] = (None, 0, 0, [])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Latest, ()
+
+
+class _Segment:
+    """One header and its signal files."""
+
+    def __init__(self, header: Path, latest: _Latest) -> None:
+        self.header, self.latest = header, latest
         self.files = [WatchedFile(header)]
         self._links = {f"{header.stem}.hea": header.absolute()}
-        self._latest: tuple[int, int, list[FloatArray]] = (0, 0, [])
         lines = [line for line in map(str.strip, read_text(header).splitlines()) if line and line[0] != "#"]
         opening = _RECORD_LINE.fullmatch(lines[0]) if lines else None
         if opening is None:
@@ -102,9 +110,6 @@ class _Segment:
         if not hasattr(record, "seg_name") and count:
             self.signals = [self._describe(index, line) for index, line in enumerate(lines[1:])]
             self._check_files()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_latest": (0, 0, [])}
 
     def find(self, layout: "_Segment", index: int) -> int | None:
         """Where this segment holds a signal of the whole record, if it does."""
@@ -132,8 +137,8 @@ class _Segment:
 
     def _block(self, start: int, stop: int) -> tuple[int, list[FloatArray]]:
         """The first frame and the signals of a block that covers these frames."""
-        held_start, held_stop, block = self._latest
-        if held_start <= start and stop <= held_stop:
+        owner, held_start, held_stop, block = self.latest.block
+        if owner == self.header and held_start <= start and stop <= held_stop:
             return held_start, block
         for file in self.files:
             file.require_unchanged()
@@ -143,7 +148,7 @@ class _Segment:
         end = None if self.record.sig_len is None else stop
         with self._record_name() as name:
             block = _import_wfdb().rdrecord(name, sampfrom=start, sampto=end, smooth_frames=False).e_p_signal
-        self._latest = (start, stop, block)
+        self.latest.block = (self.header, start, stop, block)
         return start, block
 
     def _describe(self, index: int, line: str) -> tuple[str, str, int]:
@@ -206,7 +211,7 @@ def _place_segments(main: _Segment) -> tuple[list[tuple[int, _Segment]], _Segmen
         if name != "~":
             if (header := sibling(main.header, f"{name}.hea")) is None:
                 raise FileNotFoundError(f"{main.header}: the header of its segment {name} is not beside it")
-            segment = _Segment(header)
+            segment = _Segment(header, main.latest)
             if segment.rate != main.rate or segment.frames > length:
                 raise FileError(header, f"its rate or length is not what {main.header.name} says")
             placed.append((frames, segment))

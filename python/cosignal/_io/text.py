@@ -49,7 +49,8 @@ def sibling(path: Path, name: str) -> Path | None:
     """The file of this name beside `path`, in any letter case."""
     if (exact := path.parent / name).is_file():
         return exact
-    others = sorted(each for each in path.parent.glob("*") if each.name.casefold() == name.casefold())
+    names = os.listdir(path.parent) if os.access(path.parent, os.R_OK) and path.parent.is_dir() else []  # noqa: PTH208
+    others = sorted(path.parent / each for each in names if each.casefold() == name.casefold())
     return next((each for each in others if each.is_file()), None)
 
 

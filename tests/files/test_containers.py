@@ -1,0 +1,173 @@
+"""Each kind of container gives what its plain array gives."""
+
+import subprocess
+import sys
+
+import edfio
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import cosignal as cs
+from cosignal._arguments.source import as_source
+from tests.files.samples import write_edf, write_text
+
+FS, NAMES = 128, ["Fz", "Cz", "Pz"]
+VALUES = np.rint(100 * np.random.default_rng(0).normal(size=(3, 5 * FS)))
+VALUES[1, 4:] += VALUES[0, :-4]
+
+# Measures, each as a function of its input and of the options that give the rate.
+OF_ONE = {
+    "pacf": lambda x, rate: cs.pacf(x, max_lag=5).values,
+    "autocorrelation": lambda x, rate: cs.autocorrelation(x, max_lag=0.1, **rate).values,
+    "whiten": lambda x, rate: cs.whiten(x, order=3).innovations,
+    "KalmanWhitener": lambda x, rate: cs.KalmanWhitener(order=3).update(x).innovations,
+    "instantaneous": lambda x, rate: cs.instantaneous(x, **rate).frequency,
+    "emd": lambda x, rate: cs.emd(x).residue,
+    "curve_length": lambda x, rate: cs.curve_length(x),
+    "higuchi_fd": lambda x, rate: cs.higuchi_fd(x),
+    "katz_fd": lambda x, rate: cs.katz_fd(x),
+    "surrogates": lambda x, rate: cs.surrogates(x, 2, rng=0),
+    "surrogate_test": lambda x, rate: cs.surrogate_test(x, rng=0).z_score,
+}
+OF_TWO = {
+    "correlation": lambda x, y, rate: cs.correlation(x, y),
+    "cross_correlation": lambda x, y, rate: cs.cross_correlation(x, y, max_lag=0.1, **rate).peak_lag,
+    "whitened_delay": lambda x, y, rate: cs.whitened_delay(x, y, max_lag=0.1, order=3, **rate).delay,
+}
+OF_MANY = {
+    "correlation_matrix": lambda x, rate: cs.correlation_matrix(x),
+    "phase_coherence": lambda x, rate: cs.phase_coherence(x),
+    "band_synchrony": lambda x, rate: cs.band_synchrony(x, window=4, **rate).values,
+    "rank_channels": lambda x, rate: cs.heart.rank_channels(x, rng=0, **rate).scores,
+}
+WITH_RATE, WITH_NAMES = (
+    ("recording", "selection", "channels", "raw"),
+    ("recording", "selection", "channels", "raw", "frame"),
+)
+KINDS = (*WITH_NAMES, "series")
+
+
+@pytest.fixture(scope="module")
+def containers(tmp_path_factory):
+    folder, padded = tmp_path_factory.mktemp("containers"), np.pad(VALUES, ((0, 1), (FS, FS)))
+    for name, values in (("exact.edf", VALUES), ("padded.edf", padded)):
+        labelled = zip(values.astype(np.int16), [*NAMES, "Oz"], strict=False)
+        edfio.Edf([edfio.EdfSignal.from_digital(row, FS, label=label) for row, label in labelled]).write(folder / name)
+    recording, frame = cs.read(folder / "exact.edf"), pd.DataFrame(VALUES.T, columns=NAMES)
+    return {
+        "recording": recording,
+        "selection": cs.read(folder / "padded.edf")[NAMES].between(1, 6),
+        "channels": list(recording),
+        "raw": mne.io.RawArray(VALUES, mne.create_info(NAMES, FS, "eeg"), verbose=False),
+        "frame": frame,
+        "series": [frame[name] for name in NAMES],
+    }
+
+
+def rate_for(kind):
+    return {} if kind in WITH_RATE else {"fs": FS}
+
+
+@pytest.mark.parametrize("name", OF_ONE | OF_MANY)
+def test_a_multichannel_container_is_its_array_with_its_rate(containers, name):
+    measure = (OF_ONE | OF_MANY)[name]
+    expected = measure(VALUES, {"fs": FS})
+    for kind in KINDS:
+        assert_array_equal(measure(containers[kind], rate_for(kind)), expected, kind, strict=True)
+
+
+@pytest.mark.parametrize("name", OF_ONE)
+@pytest.mark.parametrize("kind", ["selection", "series"])
+def test_a_single_signal_is_its_array_with_its_rate(containers, name, kind):
+    assert_array_equal(
+        OF_ONE[name](containers[kind][1], rate_for(kind)), OF_ONE[name](VALUES[1], {"fs": FS}), strict=True
+    )
+
+
+@pytest.mark.parametrize("name", OF_TWO)
+def test_either_of_a_pair_may_be_a_container_and_bring_the_rate(containers, name):
+    measure, channels = OF_TWO[name], containers["channels"]
+    single = measure(VALUES[0], VALUES[1], {"fs": FS})
+    for x, y in ((channels[0], channels[1]), (VALUES[0], channels[1]), (channels[0], containers["series"][1])):
+        assert measure(x, y, {}) == single
+    batch = measure(VALUES[0], VALUES, {"fs": FS})
+    for kind in KINDS:
+        assert_array_equal(measure(VALUES[0], containers[kind], rate_for(kind)), batch, kind, strict=True)
+
+
+def test_lags_between_channels_are_in_seconds_and_bear_their_names(containers):
+    result = cs.cross_correlation(containers["recording"]["fz"], containers["recording"]["cz"], max_lag=0.1)
+    assert result.peak_lag == 4 / FS
+    assert "Fz leads Cz" in str(result)
+
+
+@pytest.mark.parametrize("kind", WITH_NAMES)
+def test_results_name_the_channels(containers, kind):
+    assert "Fz" in str(cs.band_synchrony(containers[kind], window=4, **rate_for(kind)))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_container_is_read_a_stretch_at_a_time(containers, kind):
+    source = as_source(containers[kind], "signals")
+    assert source.shape == VALUES.shape
+    assert_array_equal(source.read(100, 300), VALUES[:, 100:300])
+
+
+@pytest.mark.parametrize("rows", [3, 4, 50])
+def test_a_frame_has_time_down_its_rows_whatever_its_shape(rows):
+    frame = pd.DataFrame(VALUES[0, : 4 * rows].reshape(rows, 4))
+    for options in ({}, {"axis": 0}):
+        assert_allclose(cs.correlation_matrix(frame, method="pearson", **options), frame.corr(), atol=1e-12)
+    with pytest.raises(ValueError, match="time down its rows"):
+        cs.correlation_matrix(frame, axis=1)
+
+
+def test_a_list_of_frames_is_a_batch(containers):
+    assert_array_equal(cs.higuchi_fd([containers["frame"]] * 2), cs.higuchi_fd([VALUES] * 2))
+
+
+@pytest.mark.parametrize("kind", ["recording", "raw"])
+def test_a_list_of_recordings_is_a_batch(containers, kind):
+    assert_array_equal(cs.higuchi_fd([containers[kind]] * 2), cs.higuchi_fd([VALUES] * 2))
+
+
+def test_columns_with_the_names_of_attributes_are_only_columns():
+    frame = pd.DataFrame(VALUES.T, columns=["fs", "unit", "channels"])
+    assert_array_equal(cs.autocorrelation(frame, max_lag=3).values, cs.autocorrelation(VALUES, max_lag=3).values)
+
+
+def test_a_frame_with_other_columns_names_them(containers):
+    with pytest.raises(TypeError, match="'when'"):
+        cs.higuchi_fd(containers["frame"].assign(when=pd.Timestamp("2024-03-01")))
+
+
+def test_missing_samples_are_refused_from_any_container(tmp_path):
+    channel = cs.read(write_text(tmp_path / "a.csv", "x\n1\nnan\n3\n2\n"), fs=1)[0]
+    for signal in (channel, pd.Series([1, None, 3, 2], dtype="Int64")):
+        with pytest.raises(ValueError, match=r"^x .*1"):
+            cs.correlation(signal, [1, 2, 3, 4])
+
+
+@pytest.mark.parametrize("kind", WITH_RATE)
+def test_a_rate_that_contradicts_the_container_is_refused(containers, kind):
+    with pytest.raises(ValueError, match="128 Hz"):
+        cs.band_synchrony(containers[kind], fs=256, window=2)
+
+
+def test_channels_of_two_rates_are_refused_even_at_one_length(tmp_path):
+    recording = cs.read(write_edf(tmp_path / "a.edf"))
+    fast, slow = recording[0].between(0, 3), recording[1]
+    for call in (lambda: cs.correlation(fast, slow), lambda: cs.correlation_matrix([fast, slow]), recording.__array__):
+        with pytest.raises(ValueError, match="A has 8 Hz and B has 4 Hz"):
+            call()
+
+
+def test_no_container_library_is_imported_to_recognise_one():
+    code = (
+        "import sys, cosignal as cs; cs.correlation([1, 2, 4], [1, 3, 2]);"
+        "assert not {'pandas', 'mne', 'edfio', 'wfdb'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
