@@ -5,11 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from cosignal._arguments.options import integer, number
-from cosignal._io.arrays import read_mat, read_npy
-from cosignal._io.delimited import read_delimited
-from cosignal._io.edf import read_edf
 from cosignal._io.faults import FileError, caution, listing
-from cosignal._io.physionet import read_wfdb
 from cosignal._io.recording import Recording
 from cosignal._io.text import as_path, read_text, require_file, sibling
 
@@ -64,6 +60,12 @@ def read(path: str | os.PathLike[str], *, fs: float | None = None, axis: int | N
 
 def open_recording(path: Path, fs: float | None, axis: int | None = None) -> Recording:
     """`read`, without its warning about names."""
+    # Imported on first use, since the readers' patterns are slow to compile.
+    from cosignal._io.arrays import read_mat, read_npy
+    from cosignal._io.delimited import read_delimited
+    from cosignal._io.edf import read_edf
+    from cosignal._io.physionet import read_wfdb
+
     fs = None if fs is None else number(fs, "fs", above=0)
     axis = None if axis is None else integer(axis, "axis", at_least=-2, at_most=1)
     suffix, header = path.suffix.lower(), _wfdb_header(path)
