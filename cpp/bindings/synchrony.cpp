@@ -85,12 +85,12 @@ py::array split(const py::array& real, const py::array& imaginary, const Counts&
   return result;
 }
 
-void taper_rows(const py::array& x, const py::array& window, std::size_t margin, py::array& result) {
+void taper_rows(const py::array& x, const py::array& window, std::size_t least, py::array& result) {
   const Input rows = input(x, "x");
   const Input weights = input(window, "window");
   if (weights.count() != 1) throw py::value_error("window must be a single row");
   const Output out = output(result);
-  without_gil(1, [&](const Execution& execution) { taper(rows, weights[0], margin, out, execution); });
+  without_gil(1, [&](const Execution& execution) { taper(rows, weights[0], least, out, execution); });
 }
 
 const Topic kTopic("synchrony", [](py::module_& topic) {
@@ -103,7 +103,7 @@ const Topic kTopic("synchrony", [](py::module_& topic) {
   topic.def("emd", &decompose, "x"_a, "sifts"_a, "rilling"_a, "max_modes"_a, "workers"_a);
   topic.def("instantaneous", &polar, "real"_a, "imaginary"_a, "workers"_a);
   topic.def("split_by_frequency", &split, "real"_a, "imaginary"_a, "counts"_a, "edges"_a, "workers"_a);
-  topic.def("taper", &taper_rows, "x"_a, "window"_a, "margin"_a, "out"_a);
+  topic.def("taper", &taper_rows, "x"_a, "window"_a, "least"_a, "out"_a);
 });
 
 }  // namespace

@@ -79,7 +79,9 @@ def analytic(bands):
     n = bands.shape[-1]
     kept = slice(n // 10, n - n // 10)
     z = signal.hilbert((bands - bands.mean(axis=-1, keepdims=True)) * np.hamming(n)) / np.hamming(n)
-    return np.where(bands[..., kept].any(axis=-1, keepdims=True), z[..., kept], np.nan)
+    filled = np.mean(bands != 0, axis=-1, keepdims=True)
+    assert np.all((filled == 0) | (filled >= 0.05)), "the paper has no rule for a nearly empty band"
+    return np.where(filled > 0, z[..., kept], np.nan)
 
 
 def coupling(a, b, measure="plv", ratio=(1, 1)):

@@ -27,9 +27,9 @@ void instantaneous(const Analytic& z, const Output& phase, const Output& amplitu
 void split_by_frequency(const Analytic& modes, std::span<const std::int64_t> counts, const Input& edges,
                         const Output& out, const Execution& execution = {});
 
-// Standardizes each row and multiplies it by `window`. A row that is constant but for `margin` samples at each end has
-// no phase, and gives NaN.
-void taper(const Input& x, std::span<const double> window, std::size_t margin, const Output& out,
+// Standardizes each row and multiplies it by `window`. A constant row has no phase, and gives NaN.
+// A row with fewer than `least` non-zero samples gives zeros.
+void taper(const Input& x, std::span<const double> window, std::size_t least, const Output& out,
            const Execution& execution = {});
 
 }  // namespace cosignal

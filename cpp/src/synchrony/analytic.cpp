@@ -96,17 +96,18 @@ void split_by_frequency(const Analytic& modes, std::span<const std::int64_t> cou
   });
 }
 
-void taper(const Input& x, std::span<const double> window, std::size_t margin, const Output& out,
+void taper(const Input& x, std::span<const double> window, std::size_t least, const Output& out,
            const Execution& execution) {
   const std::size_t n = x.length();
   require_alike(x, out);
   require(window.size() == n, "the window must be as long as x");
-  require(margin < n - n / 2, "the margins must leave a sample between them");
   parallel_for(x.count(), 2 * n + 100, execution, [&](std::size_t row) {
-    if (range_of(x[row].subspan(margin, n - 2 * margin)).varies() && standardize(x[row], out[row])) {
-      COSIGNAL_SELECT(multiply)(out[row].data(), window.data(), n);
+    const bool sparse = COSIGNAL_SELECT(count_non_zero)(x[row].data(), n) < least;
+    if (!standardize(x[row], out[row])) return;
+    if (sparse) {
+      std::ranges::fill(out[row], 0.0);
     } else {
-      std::ranges::fill(out[row], kNaN);
+      COSIGNAL_SELECT(multiply)(out[row].data(), window.data(), n);
     }
   });
 }

@@ -88,6 +88,12 @@ void write_amplitude(const double* re, const double* im, std::size_t n, double s
   combine(re, im, n, out, Magnitude{scale});
 }
 
+std::size_t count_non_zero(const double* x, std::size_t n) {
+  std::size_t count = 0;
+  for (std::size_t t = 0; t < n; ++t) count += x[t] != 0.0 ? 1 : 0;
+  return count;
+}
+
 void multiply(double* x, const double* by, std::size_t n) {
   for (std::size_t t = 0; t < n; ++t) x[t] *= by[t];
 }

@@ -93,9 +93,10 @@ void keep_phase(double* re, double* im, std::size_t length, std::size_t power) {
   }
 }
 
-// Scales z, in place, to a mean power of 1.
+// Scales z, in place, to a mean power of 1. Zero stays zero.
 void unit_power(double* re, double* im, std::size_t length) {
-  const double gain = std::sqrt(static_cast<double>(length) / (dot(re, re, length) + dot(im, im, length)));
+  const double power = (dot(re, re, length) + dot(im, im, length)) / static_cast<double>(length);
+  const double gain = 1.0 / std::sqrt(power + std::numeric_limits<double>::min());
   for (std::size_t t = 0; t < length; ++t) {
     re[t] *= gain;
     im[t] *= gain;

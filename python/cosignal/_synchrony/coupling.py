@@ -1,5 +1,7 @@
 """From filtered windows to the coupling of each pair in each band."""
 
+import math
+
 import numpy as np
 
 from cosignal._core import synchrony
@@ -8,10 +10,13 @@ from cosignal._synchrony.settings import MEASURES, Settings
 from cosignal._types import FloatArray
 
 _SAMPLES_AT_ONCE = 2**13  # so that their modes and spectra stay in the second cache
+# In a band that modes enter for less of the window than this, the phase is mostly the Hilbert transform's tails, which
+# look alike in any two channels. Such a band holds no rhythm, and couples with nothing.
+_LEAST_FILLED = 0.05
 
 
 def couple(windows: FloatArray, settings: Settings, hamming: FloatArray, out: FloatArray) -> None:
-    """Measure (window, channel, filter output, time) into `out`: values and any thresholds, by window, pair and band."""
+    """Measure (window, channel, filter output, time) into `out`: values, and any thresholds, by window."""
     count, channels, _, length = windows.shape
     edges = settings.all_edges / settings.fs
     rows = windows.reshape(count * channels, -1, length)
@@ -22,7 +27,7 @@ def couple(windows: FloatArray, settings: Settings, hamming: FloatArray, out: Fl
         real, imaginary = analytic[:, start : start + group]
         if settings.decomposition == "hht":
             bands = split_into_bands(bands[:, 0], edges, settings.sifts)
-        synchrony.taper(bands, hamming, settings.margin, real)
+        synchrony.taper(bands, hamming, math.ceil(_LEAST_FILLED * length), real)
         imaginary[:] = quadrature(real)
     if settings.measure == "wpli":
         analytic /= hamming  # wPLI weighs by amplitude, which should be the signal's and not the taper's

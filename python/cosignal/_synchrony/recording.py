@@ -85,6 +85,8 @@ def band_synchrony(
     -----
     The paper filters each window afresh. Here the filters run on from window to window, and restart only after missing
     samples. A filter above the Nyquist frequency is skipped, and the low-pass moves up to any band above 70 Hz.
+    A band that modes enter for under 5 % of a window holds no rhythm and gives 0, where the paper's steps would give
+    high values for unrelated channels.
 
     Examples
     --------
