@@ -20,7 +20,6 @@ std::size_t channel_count(const py::array& array) {
   return static_cast<std::size_t>(array.shape(array.ndim() - 2));
 }
 
-// NumPy checks a shape for overflow, but only after pybind11 has multiplied it out.
 std::size_t bounded(std::size_t value, std::size_t most, const char* name) {
   if (value > most) throw py::value_error(std::string(name) + " must be at most " + std::to_string(most));
   return value;
@@ -52,7 +51,7 @@ py::array couple_pairs(const py::array& real, const py::array& imaginary, const 
 
 py::tuple decompose(const py::array& x, std::size_t sifts, bool rilling, std::size_t max_modes, std::size_t workers) {
   const Input rows = input(x, "x");
-  const Sifting sifting{sifts, rilling, bounded(max_modes, 1000, "max_modes")};
+  const Sifting sifting{bounded(sifts, 10000, "sifts"), rilling, bounded(max_modes, 1000, "max_modes")};
   py::array_t<double> modes(batch_shape(x, {max_modes, rows.length()}));
   py::array_t<double> residue(batch_shape(x, {rows.length()}));
   py::array_t<std::int64_t> counts(batch_shape(x));

@@ -99,7 +99,7 @@ def analytic_windows(x, fs, window=16, overlap=0.2, decomposition="hht", mains=5
     cuts = [slice(start, start + length) for start in range(0, x.shape[1] - length + 1, round(length * (1 - overlap)))]
     if decomposition == "hht":
         return analytic(np.array([[split_modes(emd(row[cut])[0], fs, bands) for row in x] for cut in cuts]))
-    sections = [signal.butter(4, band, "bandpass", fs=fs, output="sos") for band in bands]
+    sections = [signal.butter(8, band, "bandpass", fs=fs, output="sos") for band in bands]
     passed = np.stack([signal.sosfilt(each, x) for each in sections], axis=1)
     return analytic(np.array([passed[..., cut] for cut in cuts]))
 

@@ -81,7 +81,8 @@ void sum_phases(const Input& phases, std::size_t first_row, std::size_t start, s
   for (; start < stop; start += kBlock) {
     const std::size_t length = std::min(kBlock, stop - start);
     for (std::size_t c = 0; c < sums.channels; ++c) {
-      write_phasors(phases[first_row + c].data() + start, length, block.real(c), block.imaginary(c));
+      const double* upcoming = phases[first_row + std::min(c + 1, sums.channels - 1)].data() + start;
+      write_phasors(phases[first_row + c].data() + start, upcoming, length, block.real(c), block.imaginary(c));
     }
     add_pairs(block, block, length, true, sums);
   }

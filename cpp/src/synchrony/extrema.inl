@@ -1,36 +1,42 @@
 // Finds the knots of both envelopes, with no branch on a single sample.
 
-// A bit for each lane in which a > b.
-COSIGNAL_INLINE std::uint64_t greater_bits(Vec a, Vec b) {
+// A bit for each lane that is below zero, or is -0.
+COSIGNAL_INLINE std::uint64_t sign_bits(Vec v) {
 #if COSIGNAL_WIDTH == 8
-  return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
+  return _mm512_movepi64_mask(_mm512_castpd_si512(v));
 #elif COSIGNAL_WIDTH == 4
-  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)));
+  return static_cast<unsigned>(_mm256_movemask_pd(v));
+#elif COSIGNAL_WIDTH == 2 && COSIGNAL_HAS_X86
+  return static_cast<unsigned>(_mm_movemask_pd(v));
 #elif COSIGNAL_WIDTH == 2
-  const auto greater = a > b;
-  return static_cast<std::uint64_t>((greater[0] & 1) | (greater[1] & 2));
+  return to_bits(v)[0] >> 63 | to_bits(v)[1] >> 63 << 1;
 #else
-  return a > b ? 1 : 0;
+  return to_bits(v) >> 63;
 #endif
 }
 
 // Bit i tells how the signal moves from sample i to the next.
 struct Steps {
   std::uint64_t rising = 0;
-  std::uint64_t falling = 0;
+  std::uint64_t flat = 0;
 };
 
 COSIGNAL_INLINE Steps steps_in_word(const double* h, double flat) {
   Steps steps;
+  Vec smallest = broadcast(kInfinity);
   for (std::size_t i = 0; i < kWord; i += kWidth) {
-    const Vec step = load(h + i + 1) - load(h + i);
-    steps.rising |= greater_bits(step, broadcast(flat)) << i;
-    steps.falling |= greater_bits(broadcast(-flat), step) << i;
+    const Vec drop = load(h + i) - load(h + i + 1);
+    steps.rising |= sign_bits(drop) << i;
+    smallest = min(abs(drop), smallest);
   }
+  if (sign_bits(smallest - flat) == 0) return steps;  // as nearly always, once sifting has begun
+  for (std::size_t i = 0; i < kWord; i += kWidth)
+    steps.flat |= sign_bits(abs(load(h + i) - load(h + i + 1)) - flat) << i;
+  steps.rising &= ~steps.flat;
   return steps;
 }
 
-COSIGNAL_INLINE bool moves(const Sifter& s, std::size_t from) { return std::abs(s.h[from + 1] - s.h[from]) > s.flat; }
+COSIGNAL_INLINE bool moves(const Sifter& s, std::size_t from) { return std::abs(s.h[from + 1] - s.h[from]) >= s.flat; }
 
 // Lists the samples marked in a word as knots, from place `k` on.
 COSIGNAL_INLINE void append_knots(const Sifter& s, std::size_t first, std::uint64_t marks, std::size_t k) {
@@ -100,7 +106,7 @@ bool find_knots(Sifter& s) {
   std::size_t k = kMirrored;
   for (std::size_t word = 0; word < s.words; ++word) {
     const Steps steps = steps_in_word(s.h + word * kWord, s.flat);
-    const std::uint64_t flat = ~(steps.rising | steps.falling);
+    const std::uint64_t flat = steps.flat;
     // A flat stretch keeps the direction before it: the carry of an addition runs along it.
     const std::uint64_t rising = steps.rising | (flat & ~(flat + (flat & (steps.rising << 1 | was_rising))));
     const std::uint64_t turns = rising ^ (rising << 1 | was_rising);

@@ -36,7 +36,7 @@ struct Sifter {
   Aligned memory;
   std::vector<std::uint64_t> starts;  // a bit for the first sample of each piece
   std::size_t turns = 0;              // the number of extrema
-  double flat = 0.0;                  // a step no larger than this is no step
+  double flat = 0.0;                  // a smaller step is no step
 
   double* h = row(0);  // the mode in the making
   double* time = row(1);

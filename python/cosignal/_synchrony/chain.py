@@ -1,11 +1,9 @@
 """Runs the whole chain over a source: one thread reads and filters, in order, and any number measure the windows."""
 
-import itertools
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +18,7 @@ from cosignal._warnings import ConstantSignalWarning, CosignalWarning, MissingDa
 
 Progress = Callable[[int, int], object]
 Names = tuple[str, ...] | None
+_Task = tuple[Callable[[], None], int]
 
 _SAMPLES_A_STRETCH = 2**18  # over all channels, in the windows of one read
 _SAMPLES_A_TASK = 2**15  # short windows go to a thread several at a time
@@ -47,15 +46,17 @@ def run(windower: Windower, source: Source, names: Names, progress: Progress | N
     require_memory(math.prod(shape), f"the synchrony of {channels} channels in {count} windows")
     measured = np.empty(shape)
 
-    for done in _in_order(_tasks(windower, source, measured), settings.workers if count else 1):
+    def report(done: int) -> None:
         if progress is not None:
             progress(done // math.prod(batch), count)
+
+    _run_in_order(_tasks(windower, source, measured), settings.workers, report)
 
     values, *threshold = np.moveaxis(measured, 1, -3)
     return BandSynchrony(
         times=(np.arange(first, first + count) * float(settings.step) + settings.length) / settings.fs,
         values=values,
-        pairs=_pairs(names or range(channels), settings.one_to_one),
+        pairs=settings.pairs(names or range(channels)),
         bands=settings.bands,
         edges=settings.edges.copy(),
         measure=settings.measure,
@@ -81,36 +82,32 @@ def faults(windower: Windower, names: Names) -> Iterator[tuple[str, type[Cosigna
             yield f"synchrony is NaN for the pairs with {fault}: {', '.join(found[:5])}{more}", category
 
 
-def _pairs(labels: Iterable[Any], one_to_one: bool) -> tuple[Any, ...]:
-    return tuple(itertools.combinations(labels, 2) if one_to_one else itertools.permutations(labels, 2))
-
-
-def _tasks(windower: Windower, source: Source, measured: FloatArray) -> Iterator[tuple[Callable[[], None], int]]:
+def _tasks(windower: Windower, source: Source, measured: FloatArray) -> Iterator[_Task]:
     """Each task, with the number of windows that are done once it is, counting those of each batch entry."""
     settings, channels = windower.settings, windower.shape[-1]
     stretch = max(_SAMPLES_A_STRETCH // (math.prod(windower.shape) * settings.length), 1) * settings.step
     group = max(_SAMPLES_A_TASK // (channels * settings.length), 1)
     out = measured.reshape(len(measured), -1, *measured.shape[-2:])
-    hamming = np.hamming(settings.length) if measured.size else np.empty(0)
+    hamming = np.hamming(settings.length)
     position = done = 0
     while position < source.shape[-1]:
         # The first window needs more than one step.
         stop = min(position + max(stretch, settings.length - windower.samples), source.shape[-1])
-        windows = windower.push(source.read(position, stop))
-        windows = windows.reshape(-1, channels, *windows.shape[-2:])
+        windows, dropouts = windower.push(source.read(position, stop))
         position = stop
         for index in range(0, len(windows), group):
-            some = windows[index : index + group]
-            yield partial(couple, some, settings, hamming, out[:, done : done + len(some)]), done + len(some)
-            done += len(some)
+            some = slice(index, min(index + group, len(windows)))
+            task = partial(couple, windows[some], dropouts[some], settings, hamming, out[:, done:][:, some])
+            yield task, done + some.stop
+        done += len(windows)
 
 
-def _in_order(tasks: Iterable[tuple[Callable[[], None], int]], workers: int) -> Iterator[int]:
-    """Run the tasks, and yield each one's number as it ends. Only a few wait at a time, which bounds the memory."""
+def _run_in_order(tasks: Iterable[_Task], workers: int, report: Callable[[int], None]) -> None:
+    """Run the tasks, and report each one's number as it ends. Only a few wait at a time, which bounds the memory."""
     if workers == 1:
         for task, number in tasks:
             task()
-            yield number
+            report(number)
         return
     from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -121,10 +118,10 @@ def _in_order(tasks: Iterable[tuple[Callable[[], None], int]], workers: int) -> 
             waiting.append((pool.submit(task), number))
             if len(waiting) > 3 * workers:
                 waiting[0][0].result()
-                yield waiting.popleft()[1]
+                report(waiting.popleft()[1])
         for future, number in waiting:
             future.result()
-            yield number
+            report(number)
     finally:
         # After Ctrl-C, a task that is under way ends in the background.
         pool.shutdown(wait=all(future.done() for future, _ in waiting), cancel_futures=True)

@@ -7,7 +7,7 @@ import numpy as np
 from cosignal._core import synchrony
 from cosignal._synchrony.hilbert import quadrature, split_into_bands
 from cosignal._synchrony.settings import MEASURES, Settings
-from cosignal._types import FloatArray
+from cosignal._types import BoolArray, FloatArray
 
 _SAMPLES_AT_ONCE = 2**13  # so that their modes and spectra stay in the second cache
 # In a band that modes enter for less of the window than this, the phase is mostly the Hilbert transform's tails, which
@@ -15,8 +15,8 @@ _SAMPLES_AT_ONCE = 2**13  # so that their modes and spectra stay in the second c
 _LEAST_FILLED = 0.05
 
 
-def couple(windows: FloatArray, settings: Settings, hamming: FloatArray, out: FloatArray) -> None:
-    """Measure (window, channel, filter output, time) into `out`: values, and any thresholds, by window."""
+def couple(windows: FloatArray, dropouts: BoolArray, settings: Settings, hamming: FloatArray, out: FloatArray) -> None:
+    """Measure what `Windower.push` gave into `out`: the values, and any thresholds, as (window, pair, band)."""
     count, channels, _, length = windows.shape
     edges = settings.all_edges / settings.fs
     rows = windows.reshape(count * channels, -1, length)
@@ -41,3 +41,6 @@ def couple(windows: FloatArray, settings: Settings, hamming: FloatArray, out: Fl
     out[0] = coupling[:, :, 0].swapaxes(1, 2)
     if settings.n_shifts:
         out[1] = np.partition(coupling[:, :, 1:], -settings.rank, axis=2)[:, :, -settings.rank].swapaxes(1, 2)
+    if dropouts.any():
+        a, b = np.transpose(settings.pairs(range(channels)))
+        out[:, dropouts[:, a] & dropouts[:, b]] = np.nan

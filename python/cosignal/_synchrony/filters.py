@@ -9,7 +9,7 @@ from cosignal._types import BoolArray, FloatArray
 _LOW_PASS_HERTZ = 70.0
 _LOW_PASS_TAPS = 19
 _STOP_BAND_ORDER = 16
-_BAND_PASS_ORDER = 4  # of each skirt
+_BAND_PASS_ORDER = 8  # of each skirt. At 4, a strong 10 Hz rhythm would also show as synchrony from 12 to 30 Hz.
 _LARGEST_SAMPLE = 1e290  # beyond this a filter's state could overflow, and never recover
 
 

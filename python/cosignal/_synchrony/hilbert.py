@@ -9,12 +9,12 @@ import scipy
 from cosignal._arguments.containers import optional_rate, required_rate
 from cosignal._arguments.health import NAN_POLICIES, require_finite, undefined_rows
 from cosignal._arguments.memory import require_memory
-from cosignal._arguments.options import choice, integer, worker_count
+from cosignal._arguments.options import choice, worker_count
 from cosignal._arguments.signals import as_signal, require_length
 from cosignal._core import synchrony
 from cosignal._results import brief_repr
 from cosignal._synchrony.bands import Bands, as_bands
-from cosignal._synchrony.modes import packed_modes
+from cosignal._synchrony.modes import packed_modes, sift_count
 from cosignal._types import FloatArray, NanPolicy, SignalLike
 
 if TYPE_CHECKING:
@@ -170,7 +170,7 @@ def hilbert_huang(
     choice(nan_policy, "nan_policy", NAN_POLICIES)
     rate = required_rate(fs, x=x)
     names, edges = as_bands(bands, rate)
-    sifts = integer(sifts, "sifts", at_least=1)
+    sifts = sift_count(sifts)
     signal = as_signal(x, "x", axis)
     require_length(signal, "x", 2, "a frequency", axis)
     require_memory(len(names) * signal.size, f"{len(names)} bands of x, of shape {signal.shape},")

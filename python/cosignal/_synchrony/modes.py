@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_MODES = 1000
+_MOST_SIFTS = 10_000
+_WORTH_TRIMMING = 2**25  # bytes. Beyond this, unused rows are pages that were never mapped.
 _SCRATCH_ROWS = 8  # what sifting one signal touches, in signal lengths
 
 
@@ -120,11 +122,11 @@ def emd(
     True
     """
     choice(nan_policy, "nan_policy", NAN_POLICIES)
-    max_sifts = integer(max_sifts, "max_sifts", at_least=1)
+    max_sifts = sift_count(max_sifts, "max_sifts")
     if isinstance(sifts, str) and sifts != "rilling":
         raise ValueError(f"sifts must be an integer or 'rilling', but is {sifts!r}")
     rilling = isinstance(sifts, str)
-    limit = max_sifts if rilling else integer(sifts, "sifts", at_least=1)
+    limit = max_sifts if rilling else sift_count(sifts)
     rate = optional_rate(fs, x=x)
     signal = as_signal(x, "x", axis)
     length = signal.shape[-1]
@@ -133,7 +135,7 @@ def emd(
     modes, residue, counts, taken, outcomes = synchrony.emd(signal, limit, rilling, cap, worker_count(workers))
 
     most = int(counts.max(initial=0))
-    imfs = modes[..., :most, :]
+    imfs = modes[..., :most, :].copy() if modes.nbytes < _WORTH_TRIMMING else modes[..., :most, :]
     if signal.ndim > 1:
         imfs[np.arange(most) >= counts[..., None]] = 0.0
     if max_modes is not None:
@@ -149,6 +151,11 @@ def emd(
     return Decomposition(imfs, residue, unwrap(counts), taken[..., :most], unwrap(outcomes == 0), rate)
 
 
+def sift_count(value: object, name: str = "sifts") -> int:
+    """A number of sifts for one mode."""
+    return integer(value, name, at_least=1, at_most=_MOST_SIFTS)
+
+
 def packed_modes(signal: FloatArray, sifts: int, workers: int = 1) -> tuple[FloatArray, IntArray]:
     """The modes of all signals as (mode, time), and how many each signal has. One that is not finite has none."""
     cap = _mode_cap(signal.shape[-1])
@@ -160,7 +167,7 @@ def packed_modes(signal: FloatArray, sifts: int, workers: int = 1) -> tuple[Floa
 
 
 def _mode_cap(length: int) -> int:
-    # Each mode is about an octave. Rows that go unused are never touched, so they take no memory.
+    # Each mode is about an octave, and heavier sifting makes them narrower.
     return 3 * length.bit_length() // 2 + 5
 
 

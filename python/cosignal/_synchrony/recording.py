@@ -45,7 +45,7 @@ def band_synchrony(
     overlap : float
         The share of a window that the next one repeats, from 0 up to but not including 1.
     decomposition : {"hht", "bandpass"}
-        Split into bands as `hilbert_huang` does, or with fourth-order Butterworth filters.
+        Split into bands as `hilbert_huang` does, or with eighth-order Butterworth filters.
     measure : {"plv", "ciplv", "wpli"}
         The phase-locking value, its corrected imaginary part, or the weighted phase lag index. The last two ignore
         coupling at zero lag, such as volume conduction gives scalp EEG, and are 0 for copies of one channel.
@@ -79,7 +79,8 @@ def band_synchrony(
     -----
     MissingDataWarning, ConstantSignalWarning
         A channel's pairs are NaN in each window where it has NaN, infinity or masked samples, or stands at one value
-        for over half the window. A band that no mode enters is also NaN, without a warning.
+        for over half the window. So is a pair whose channels both stand still for a tenth of it. A band that no mode
+        enters is also NaN, without a warning.
 
     Notes
     -----

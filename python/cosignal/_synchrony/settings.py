@@ -1,6 +1,8 @@
 """The checked options that `band_synchrony` and `SynchronyStream` share."""
 
+import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -8,6 +10,7 @@ import numpy as np
 
 from cosignal._arguments.options import ArgumentTypeError, choice, integer, number, worker_count
 from cosignal._synchrony.bands import Bands, as_bands
+from cosignal._synchrony.modes import sift_count
 from cosignal._types import FloatArray
 
 Splitting: TypeAlias = Literal["hht", "bandpass"]
@@ -57,8 +60,12 @@ class Settings:
         """The threshold's place among the shifted values, counted from the largest."""
         return math.floor(self.alpha * (self.n_shifts + 1) * (1 + 1e-12))
 
+    def pairs(self, channels: Iterable[Any]) -> tuple[Any, ...]:
+        """The pairs, in the kernel's order. n:m locking has a direction, so it takes each both ways."""
+        return tuple(itertools.combinations(channels, 2) if self.one_to_one else itertools.permutations(channels, 2))
+
     def pair_count(self, channels: int) -> int:
-        """The number of pairs. n:m locking has a direction, so it takes both orders."""
+        """The number of pairs."""
         return channels * (channels - 1) // (2 if self.one_to_one else 1)
 
     def window_count(self, samples: int) -> int:
@@ -100,7 +107,7 @@ def check_settings(
         bands=names,
         edges=edges,
         ratio=(n, m),
-        sifts=integer(sifts, "sifts", at_least=1),
+        sifts=sift_count(sifts),
         n_shifts=integer(n_shifts, "n_shifts", at_most=length - 2 * (length // 10) - 1),
         alpha=number(alpha, "alpha", at_least=1e-12, at_most=0.5),
         workers=worker_count(workers),

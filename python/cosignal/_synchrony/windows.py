@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from cosignal._synchrony.filters import Filters, is_present
 from cosignal._synchrony.settings import Settings
-from cosignal._types import BoolArray, FloatArray
+from cosignal._types import BoolArray, FloatArray, IntArray
+
+_SHORTEST_FLAT = 16  # samples. Fewer equal values are more likely quantisation than a dropout.
 
 
 class Windower:
@@ -31,9 +33,13 @@ class Windower:
         self._raw = np.empty((rows, 0))
         self._filtered = np.empty((rows, self._filters.outputs, 0))
 
-    def push(self, chunk: FloatArray) -> FloatArray:
-        """The windows that a chunk completes, as (window, row, filter output, time). An unusable row is NaN."""
-        length, step = self.settings.length, self.settings.step
+    def push(self, chunk: FloatArray) -> tuple[FloatArray, BoolArray]:
+        """The windows that a chunk completes, as (window and batch, channel, filter output, time), NaN where unusable.
+
+        Also marks, as (window and batch, channel), where a channel drops out for a tenth of the window. Two that do
+        look locked for as long as it lasts.
+        """
+        length, step, channels = self.settings.length, self.settings.step, self.shape[-1]
         chunk = chunk.reshape(len(self._raw), chunk.shape[-1])
         filtered, self._state = self._filters.apply(chunk, self._state)
         raw = np.concatenate([self._raw, chunk], axis=-1)
@@ -42,27 +48,29 @@ class Windower:
         self._raw, self._filtered = raw[:, count * step :].copy(), filtered[..., count * step :].copy()
         self.samples += chunk.shape[-1]
         if count == 0:
-            return np.empty((0, *filtered.shape[:2], length))
+            return np.empty((0, channels, filtered.shape[1], length)), np.empty((0, channels), dtype=np.bool_)
 
         # The filters ring on after a channel goes flat, so only the raw samples can tell.
-        flat = _mostly_flat(_cut(raw, length, step))
         missing = ~_cut(is_present(raw), length, step).all(axis=-1)
+        longest = _longest_flat(_cut(raw, length, step), max(length // 10, _SHORTEST_FLAT)) * ~missing
+        flat = longest > length // 2
+        dropouts = (longest > 0).reshape(-1, channels)
+        together = dropouts & (dropouts.sum(axis=1, keepdims=True) > 1)
         self.missing = self.missing + missing.sum(axis=0)
-        self.flat = self.flat + (flat & ~missing).sum(axis=0)
+        self.flat = self.flat + (flat | together.reshape(flat.shape)).sum(axis=0)
         windows = _cut(filtered, length, step).copy()
         windows[flat | missing] = np.nan
-        return windows
+        return windows.reshape(-1, channels, *windows.shape[-2:]), dropouts
 
 
 def _cut(x: NDArray[Any], length: int, step: int) -> NDArray[Any]:
     return np.moveaxis(sliding_window_view(x, length, axis=-1)[..., ::step, :], -2, 0)
 
 
-def _mostly_flat(windows: FloatArray) -> BoolArray:
-    """Whether one value stands unbroken for over half of the window. Such a run must cover the middle."""
-    middle = windows.shape[-1] // 2
-    differs = windows != windows[..., middle, None]
-    run = np.zeros(windows.shape[:-1], dtype=np.int64)
-    for side in (differs[..., middle:], differs[..., middle - 1 :: -1]):
-        run += np.where(side.any(axis=-1), side.argmax(axis=-1), side.shape[-1])
-    return run > middle
+def _longest_flat(windows: FloatArray, shortest: int) -> IntArray:
+    """The most samples for which one value stands unbroken in each window, or 0 if that is under `shortest`."""
+    moves = windows[..., 1:] != windows[..., :-1]
+    longest = np.zeros(windows.shape[:-1], dtype=np.int64)
+    for place in map(tuple, np.argwhere(windows.shape[-1] - np.count_nonzero(moves, axis=-1) >= shortest)):
+        longest[place] = np.diff(np.flatnonzero(moves[place]), prepend=-1, append=moves.shape[-1]).max()
+    return np.where(longest >= shortest, longest, 0)
