@@ -28,6 +28,7 @@ OF_ONE = {
     "emd": lambda x, rate: cs.emd(x).residue,
     "curve_length": lambda x, rate: cs.curve_length(x),
     "higuchi_fd": lambda x, rate: cs.higuchi_fd(x),
+    "hurst": lambda x, rate: cs.hurst(x),
     "katz_fd": lambda x, rate: cs.katz_fd(x),
     "surrogates": lambda x, rate: cs.surrogates(x, 2, rng=0),
     "surrogate_test": lambda x, rate: cs.surrogate_test(x, rng=0).z_score,
@@ -35,6 +36,8 @@ OF_ONE = {
 OF_TWO = {
     "correlation": lambda x, y, rate: cs.correlation(x, y),
     "cross_correlation": lambda x, y, rate: cs.cross_correlation(x, y, max_lag=0.1, **rate).peak_lag,
+    "correlation_test": lambda x, y, rate: cs.correlation_test(x, y).statistic,
+    "organization": lambda x, y, rate: cs.atrial.organization(x, y, band=(10, 50), **rate).values,
     "whitened_delay": lambda x, y, rate: cs.whitened_delay(x, y, max_lag=0.1, order=3, **rate).delay,
 }
 OF_MANY = {
@@ -130,8 +133,9 @@ def test_a_list_of_frames_is_a_batch(containers):
 
 
 @pytest.mark.parametrize("kind", ["recording", "raw"])
-def test_a_list_of_recordings_is_a_batch(containers, kind):
-    assert_array_equal(cs.higuchi_fd([containers[kind]] * 2), cs.higuchi_fd([VALUES] * 2))
+def test_a_list_of_recordings_is_a_batch_with_their_rate(containers, kind):
+    measure = OF_ONE["autocorrelation"]
+    assert_array_equal(measure([containers[kind]] * 2, {}), measure([VALUES] * 2, {"fs": FS}))
 
 
 def test_columns_with_the_names_of_attributes_are_only_columns():

@@ -36,7 +36,9 @@ def test_lists_as_people_write_them_give_the_same_seizures(tmp_path, text):
     assert_array_equal(cs.read_seizures(write_text(tmp_path / "list.csv", text)), SEIZURES)
 
 
-@pytest.mark.parametrize("text", ["120\n600\n", "onset\n120\n\n600\n", "onset,duration\n120,n/a\n600,0\n"])
+@pytest.mark.parametrize(
+    "text", ["120\n600\n", "seizure\n120\n600\n", "onset\n120\n\n600\n", "onset,duration\n120,n/a\n600,0\n"]
+)
 def test_an_unknown_end_equals_the_onset(tmp_path, text):
     assert_array_equal(cs.read_seizures(write_text(tmp_path / "list.csv", text)), [[120, 120], [600, 600]])
 
@@ -50,7 +52,8 @@ def test_a_list_may_have_no_seizure(tmp_path, text):
 
 @pytest.mark.parametrize(("column", "label"), [("trial_type", "seizure"), ("eventType", "sz_foc_ia")])
 def test_bids_events_of_other_kinds_are_not_seizures(tmp_path, column, label):
-    text = f"onset\tduration\t{column}\n5\tn/a\tblink\n120\t30\t{label}\n300\t9\tpost-ictal\n600\t60\t{label}\n"
+    text = f"onset\tduration\t{column}\nn/a\tn/a\tcue\n5\tn/a\tblink\n"
+    text += f"120\t30\t{label}\n300\t9\tpost-ictal\n600\t60\t{label}\n"
     path = write_text(tmp_path / "run-1_events.tsv", text)
     assert_array_equal(cs.read_seizures(path), SEIZURES)
     assert_array_equal(cs.read_seizures(path, label="Blink"), [[5, 5]])
@@ -61,6 +64,7 @@ def test_bids_events_of_other_kinds_are_not_seizures(tmp_path, column, label):
     [
         ("list.csv", ("focal", "tonic"), "all these are taken.*'focal', 'tonic'", SEIZURES),
         ("list.csv", ("seizure", "spike"), "left out.*'spike'", SEIZURES[:1]),
+        ("list.csv", ("seizure", ""), "left out.*''", SEIZURES[:1]),
         ("events.tsv", ("focal", "focal"), "left out.*'focal'", np.empty((0, 2))),
         ("events.tsv", ("n/a", "n/a"), "no labels", SEIZURES),
     ],

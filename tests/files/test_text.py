@@ -165,6 +165,7 @@ def test_what_is_off_gets_a_warning(path, text, cause, expected):
         (CLEAN + '"1,2\n3,4\n', "line 5 opens a quotation"),
         (CLEAN + "1,\0\0\0\n", "line 5 holds binary data"),
         ("a,b\n", "no column of samples"),
+        ("File Name: a.edf\nFile Start Time: 11:42:54\n", "CHB-MIT summary"),
         ("# nothing\n", "no table"),
         ("Dear reader,\nthere is no signal here.\n", ""),
     ],
@@ -219,6 +220,10 @@ def test_rows_that_the_times_skip_are_missing_samples(path):
         channel = cs.read(write_text(path, timed("time", times)))["x"]
     assert channel.fs == 1000
     assert_array_equal(channel, np.insert(np.arange(999) + 0.5, 500, nan))
+
+
+def test_a_channel_may_be_named_as_a_unit_of_time_is(path):
+    assert cs.read(write_text(path, "s,h\n1.5,1\n2.5,2\n"), fs=10).channels == ("s", "h")
 
 
 def test_an_empty_row_without_a_time_is_no_sample(path):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cosignal._io.cells import Column
+from cosignal._io.chbmit import is_summary
 from cosignal._io.faults import FileError, caution, listing, parsing, settle_rate
 from cosignal._io.layout import RATE
 from cosignal._io.recording import Recording, Start, held_channel
@@ -22,7 +23,10 @@ _COUNTER = re.compile(r"(?i)nseq|index|unnamed: 0|samples?[ _]?(?:index|number|n
 
 def read_delimited(path: Path, fs: float | None) -> Recording:
     """Read a whole text file: one column a channel, and time down the rows."""
-    table = read_table(path, read_text(path))
+    text = read_text(path)
+    if is_summary(text[:4000]):
+        raise FileError(path, "it is a CHB-MIT summary, which lists seizures and holds no samples")
+    table = read_table(path, text)
     columns = _device_columns(path, table)
     if (stated := _stated_rate(table.notes)) is not None:
         fs = settle_rate(path, stated, fs)

@@ -185,6 +185,8 @@ def _is_damaged(row: list[str], layout: Layout, is_top: bool) -> bool:
     values = [cell for cell in row if is_value(cell) or _NEARLY_NUMBER.search(cell)]
     if not _fits(row, layout):
         return len(values) == len(row)
+    if not is_top and _is_empty(row[: layout.needed]):
+        return True  # its numbers are missing, and only its words are there
     if is_top and layout.delimiter == " " and 2 * len(values) <= len(row) and not is_value(row[0]):
         return False  # a title with as many words as there are columns
     counting = any(values == [str(start + at) for at in range(len(values))] for start in (0, 1))

@@ -38,8 +38,9 @@ def table_marks(path: Path, text: str, label: str | None) -> list[Mark]:
         lengths = _seconds(roles["duration"][0])
     if _is_bids(path) and len(onsets) and not any(texts):
         caution(path, "its events have no labels, so all are taken as seizures")
+    labelled = {row: text for row, text in enumerate(texts) if text or not np.isnan(onsets[row])}
     marks = []
-    for row in _seizure_rows(path, texts, label) if any(texts) else range(len(onsets)):
+    for row in _seizure_rows(path, labelled, label) if any(texts) else range(len(onsets)):
         if np.isnan(onsets[row]) and not any(_given(each)[row] for each in roles["end"] + roles["duration"]):
             if texts and names_seizure(texts[row], label):
                 raise onset_column.fault(row, "is missing, so a seizure has no onset")
@@ -74,7 +75,9 @@ def _find_roles(path: Path, columns: list[Column]) -> dict[str, list[Column]]:
         if role is not None:
             roles[role].append(column)
     if not roles["onset"]:
-        roles["onset"] = [each for each in columns if re.match(r"(?i)(seizure.?)?(times?|seconds)\b", each.name)]
+        roles["onset"] = [
+            each for each in columns if re.match(r"(?i)(seizure.?)?(times?|seconds)\b|seizures?$", each.name)
+        ]
     for role in ("onset", "end", "duration"):
         roles[role] = [each for each in roles[role] if each.kind != "stamps"] or roles[role]
         if len(roles[role]) > 1 or (role == "onset" and not roles[role]):
@@ -100,14 +103,14 @@ def _seconds(column: Column) -> FloatArray:
     return column.numbers() * (unit or 1)
 
 
-def _seizure_rows(path: Path, texts: list[str], label: str | None) -> list[int]:
+def _seizure_rows(path: Path, texts: dict[int, str], label: str | None) -> list[int]:
     """A BIDS file lists events of every kind, whereas a plain list may name only the kinds of its seizures."""
-    rows = [row for row, text in enumerate(texts) if names_seizure(text, label)]
-    others = [row for row, text in enumerate(texts) if not (names_seizure(text, label) or _BACKGROUND.fullmatch(text))]
-    kinds = listing([repr(text) for text in dict.fromkeys(texts[row] for row in others) if text], 8)
+    rows = [row for row, text in texts.items() if names_seizure(text, label)]
+    others = [row for row, text in texts.items() if not (names_seizure(text, label) or _BACKGROUND.fullmatch(text))]
+    kinds = listing([repr(text) for text in dict.fromkeys(texts[row] for row in others)], 8)
     is_bids = _is_bids(path)
     if not kinds or (rows and (is_bids or label is not None)):
-        return rows if is_bids or label is not None else sorted(rows + others)
+        return rows
     if rows or is_bids or label is not None:
         caution(path, f"events that are not labelled as seizures are left out, unless label= names them: {kinds}")
         return rows

@@ -45,7 +45,7 @@ def unit_in(name: str, unit: str) -> float | None:
 def is_time(name: str, unit: str, values: FloatArray) -> bool:
     """Whether a column of numbers holds times. T may be a temperature, so a short name needs rising values too."""
     words = words_of(re.sub(r"[(\[].*", "", name))
-    if words and seconds_in(words[-1]):
+    if len("".join(words)) > 1 and seconds_in(words[-1]):
         words = [word for word in words[:-1] if word != "in"] or ["t"]
     if not _NAME.fullmatch(" ".join(words)):
         return False
