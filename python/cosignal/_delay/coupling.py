@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from cosignal._delay.location import Curve, Location, clipped, locate, standard_error
+from cosignal._delay.location import Curve, Location, clipped, locate, locate_peak, standard_error
 from cosignal._delay.significance import Noise, threshold
+from cosignal._delay.weighting import sharpened
 from cosignal._types import FloatArray
 
 COUPLINGS = ("auto", "innovations", "signals")
@@ -44,18 +45,21 @@ def estimate(x: Branch, y: Branch, last: int, noise: Noise, alpha: float, coupli
 
     if coupling == "innovations":
         return by_innovations(), coupling
-    a, b = _fixed_innovations(x), _fixed_innovations(y)
-    in_phase = Curve(a, _with_phase_of(x, y, b), last)
+    b = _fixed_innovations(y)
+    in_phase = Curve(_fixed_innovations(x), _with_phase_of(x, y, b), last)
     by_signals = locate(in_phase, noise, floor, alpha)
+    if sharper := sharpened(in_phase, by_signals, alpha):
+        in_phase, by_signals = sharper
     if coupling == "signals":
         return by_signals, coupling
 
-    lead = _lead(Curve(a, b, last), in_phase, x.coefficients.size + y.coefficients.size)
+    causal = Curve(in_phase.a, b, last)
+    lead = _lead(causal, in_phase, x.coefficients.size + y.coefficients.size)
     if lead < -_DECISIVE:
         return by_signals, "signals"
-    other = by_innovations()
     if lead > _DECISIVE:
-        return other, "innovations"
+        return by_innovations(), "innovations"
+    other = (sharper and locate_peak(causal, alpha)) or by_innovations()
     chosen, name = (other, "innovations") if lead > _PREFER_INNOVATIONS else (by_signals, "signals")
     return Location(chosen.delay, min(other.low, by_signals.low), max(other.high, by_signals.high)), name
 
@@ -96,7 +100,7 @@ def _polynomial(branch: Branch) -> FloatArray:
 
 def _lead(causal: Curve, in_phase: Curve, coefficients: int) -> float:
     """By how many standard errors the causal whiteners give the higher peak."""
-    error = standard_error(causal.height_shares() - in_phase.height_shares())
-    # Each fitted coefficient blurs the causal peak a little, even where that account is the true one.
-    blur = 0.5 * causal.height * coefficients / causal.a.size
+    error = standard_error(causal.size_shares(causal.top) - in_phase.size_shares(in_phase.top))
+    # Each fitted coefficient blurs the causal peak a little, so a small loss does not count against that account.
+    blur = 0.5 * causal.height * coefficients / causal.a.size if causal.height < in_phase.height else 1e-9
     return (causal.height - in_phase.height) / math.hypot(error, blur)

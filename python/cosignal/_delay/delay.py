@@ -31,7 +31,7 @@ from cosignal._types import BoolArray, FloatArray, NanPolicy, SignalLike
 Coupling: TypeAlias = Literal["auto", "innovations", "signals"]
 OneOrEach: TypeAlias = float | tuple[float, float]
 
-_FEWEST_INNOVATIONS = 40
+_FEWEST_INNOVATIONS = 60
 
 
 def whitened_delay(

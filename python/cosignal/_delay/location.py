@@ -10,7 +10,7 @@ import scipy
 from cosignal._core import summary
 from cosignal._delay.autocorrelation import biased_correlation
 from cosignal._delay.significance import Noise
-from cosignal._types import FloatArray
+from cosignal._types import FloatArray, IntArray
 
 _STEPS = 16  # points of the smooth curve in one sample
 _TAPS = 16  # samples on each side of an interpolated point
@@ -29,12 +29,17 @@ class Location:
     low: float
     high: float
 
+    @property
+    def width(self) -> float:
+        """The length of the interval."""
+        return self.high - self.low
+
 
 class Curve:
     """The correlation of two whitened signals as a smooth function of the lag."""
 
     def __init__(self, a: FloatArray, b: FloatArray, last: int) -> None:
-        self.a, self.b = a, b
+        self.a, self.b, self.last = a, b, last
         reach = min(last + _MARGIN, a.size - 1 - _TAPS)
         self.lags = np.arange(-reach * _STEPS, reach * _STEPS + 1) / _STEPS
         self.values = _interpolate(biased_correlation(a, b, reach + _TAPS))
@@ -54,11 +59,17 @@ class Curve:
         blocks = min(_BLOCKS, length // 4)
         return np.add.reduceat(products, np.arange(blocks) * length // blocks)
 
-    def height_shares(self) -> FloatArray:
-        """What each stretch of time adds to `height`."""
+    def size_shares(self, point: int) -> FloatArray:
+        """What each stretch of time adds to `sizes[point]`."""
         gradient = np.zeros_like(self.values)
-        gradient[self.top] = np.sign(self.values[self.top])
+        gradient[point] = math.copysign(1, self.values[point])
         return self.shares(gradient)
+
+    def other_peaks(self) -> IntArray:
+        """The points of the searched range, but for `top`, where the size is highest nearby."""
+        sizes = self.sizes
+        peaks = 1 + np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]) & self.searched[1:-1])
+        return np.compress(peaks != self.top, peaks)
 
 
 def locate(curve: Curve, noise: Noise, floor: float, alpha: float, inflation: float = 1.0) -> Location:
@@ -76,14 +87,31 @@ def locate(curve: Curve, noise: Noise, floor: float, alpha: float, inflation: fl
     weights = np.where(above, curve.sizes**2 - level**2, 0.0)
     delay = float(weights @ curve.lags / weights.sum())
     shares = curve.shares(np.where(above, 2 * curve.values * (curve.lags - delay), 0.0) / weights.sum())
-    error = math.hypot(inflation * standard_error(shares), _RESOLUTION)
-    half = -float(scipy.special.stdtrit(shares.size - 1, alpha / 2)) * error
+    half = _half_width(inflation * shares, alpha)
 
     rivals = curve.lags[_rivals(curve, noise, level, alpha)]
     peak, slack = curve.lags[curve.top], 1 / _STEPS
     low = min(delay - half, peak + slack, rivals.min(initial=math.inf) - 0.5)
     high = max(delay + half, peak - slack, rivals.max(initial=-math.inf) + 0.5)
     return Location(delay, float(low), float(high))
+
+
+def locate_peak(curve: Curve, alpha: float) -> Location | None:
+    """The top of a smooth curve, with an interval that also holds each peak that is not significantly lower."""
+    top = curve.top
+    before, middle, after = curve.sizes[top - 1 : top + 2]
+    if max(before, after) >= middle:
+        return None
+    bend = 2 * _STEPS * (2 * middle - before - after)
+    delay = float(curve.lags[top] + (after - before) / bend)
+    half = _half_width((curve.size_shares(top + 1) - curve.size_shares(top - 1)) / bend, alpha)
+    peaks, own = curve.other_peaks(), curve.size_shares(top)
+    rivals = [
+        float(curve.lags[peak])
+        for peak in peaks[curve.sizes[peaks] > middle / 2]
+        if middle - curve.sizes[peak] < _half_width(own - curve.size_shares(peak), alpha, resolution=0)
+    ]
+    return Location(delay, min([delay, *rivals]) - half, max([delay, *rivals]) + half)
 
 
 def standard_error(shares: FloatArray) -> float:
@@ -101,17 +129,19 @@ def clipped(x: FloatArray) -> FloatArray:
     return x
 
 
-def _rivals(curve: Curve, noise: Noise, level: float, alpha: float) -> FloatArray:
+def _half_width(shares: FloatArray, alpha: float, resolution: float = _RESOLUTION) -> float:
+    return -float(scipy.special.stdtrit(shares.size - 1, alpha / 2)) * math.hypot(standard_error(shares), resolution)
+
+
+def _rivals(curve: Curve, noise: Noise, level: float, alpha: float) -> IntArray:
     """The other peaks that noise may have kept from being the highest."""
-    sizes = curve.sizes
-    peaks = 1 + np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]) & curve.searched[1:-1])
-    peaks = peaks[peaks != curve.top]
+    sizes, peaks = curve.sizes, curve.other_peaks()
     distances = np.abs(curve.lags[peaks] - curve.lags[curve.top])
     alike = np.abs(np.interp(distances, np.arange(noise.correlation.size), noise.correlation, right=0))
     spread = noise.deviation * np.sqrt(2 * (1 - np.minimum(alike, 1)))
-    as_high = (sizes[peaks] > level) & (curve.height - sizes[peaks] < -scipy.special.ndtri(alpha) * spread)
+    as_high = (sizes[peaks] > level) & (curve.height - sizes[peaks] < -scipy.special.ndtri(alpha / 2) * spread)
     as_likely = curve.height**2 - sizes[peaks] ** 2 < -2 * math.log(alpha) * noise.deviation**2
-    return peaks[as_high | as_likely]
+    return np.compress(as_high | as_likely, peaks)
 
 
 def _interpolate(values: FloatArray) -> FloatArray:

@@ -69,7 +69,7 @@ def _bartlett(a: FloatArray, b: FloatArray) -> FloatArray:
     size = scipy.fft.next_fast_len(4 * reach + 1, real=True)
     first, second = (scipy.fft.rfft(biased_correlation(each, each, reach), size) for each in (a, b))
     covariance: FloatArray = scipy.fft.irfft(first * second.conj(), size)[: reach + 1]
-    covariance[0] = max(covariance[0], 0.5)
+    covariance[0] = max(covariance[0], 1.0)  # after whitening, less than that is nearly always chance
     return covariance
 
 
@@ -78,7 +78,7 @@ def _any_of(single: float, lags: int, noise: Noise) -> float:
     if not 0 < single < 1:
         return single
     alike = min(float(np.abs(noise.correlation[1 : 1 + max(lags // 8, 1)]).max()), 1 - 1e-9)
-    level, slope = -scipy.special.ndtri(single / 2), math.sqrt((1 - alike) / (1 + alike))
+    level, slope = -float(scipy.special.ndtri(single / 2)), math.sqrt((1 - alike) / (1 + alike))
     # The chance that a lag passes while its like does not.
     fresh = 4 * (scipy.special.owens_t(level, slope) + scipy.special.owens_t(level, 1 / slope)) - single
     fresh = min(max(fresh / (1 - single), 0.0), single)

@@ -12,6 +12,7 @@ from cosignal._arguments.signals import as_vector, require_length
 from cosignal._core import summary
 from cosignal._extras import needs_extra
 from cosignal._types import BoolArray, FloatArray, IntArray, SignalLike
+from cosignal.heart._runs import marks_of, runs_of
 
 _BANDS = {"ecg": (5.0, 30.0), "pressure": (0.4, 10.0)}  # Hz; the first is sleepecg's
 _HIGHEST_RATE = 1e6  # Hz; above it the filters lose their precision
@@ -73,30 +74,23 @@ def detect_beats(x: SignalLike, *, fs: float | None = None, kind: Literal["ecg",
         found = [start + _pulses(piece, sections, rate) for start, piece in pieces.items()]
     else:
         with needs_extra("ecg", "finding beats in an ECG"):
-            import sleepecg
+            from sleepecg.heartbeats import detect_heartbeats
         sign = _polarity(max(pieces.values(), key=len), sections, rate)
-        found = [start + sleepecg.detect_heartbeats(sign * piece, rate) for start, piece in pieces.items()]
+        found = [start + detect_heartbeats(sign * piece, rate) for start, piece in pieces.items()]
     samples = np.concatenate(found)
     times: FloatArray = samples[~(flat | _in_runs(missing, _DROPOUT * rate))[samples]] / rate
     return times
 
 
-def _runs(marks: BoolArray) -> IntArray:
-    """The start and stop of each run of marks."""
-    return np.flatnonzero(np.diff(marks, prepend=False, append=False)).reshape(-1, 2)
-
-
 def _in_runs(marks: BoolArray, shortest: float) -> BoolArray:
     """The marks that lie in runs of at least that length."""
-    runs, kept = _runs(marks), np.zeros_like(marks)
-    for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest]:
-        kept[start:stop] = True
-    return kept
+    runs = runs_of(marks)
+    return marks_of(runs[runs[:, 1] - runs[:, 0] >= shortest], marks.size)
 
 
 def _live_pieces(signal: FloatArray, dead: BoolArray, rate: float) -> Iterator[tuple[int, FloatArray]]:
     """The start and the standardised samples of each stretch between long dead ones. Lines bridge the short ones."""
-    for start, stop in _runs(~_in_runs(dead, _WINDOW * rate)):
+    for start, stop in runs_of(~_in_runs(dead, _WINDOW * rate)):
         piece, holes = signal[start:stop], dead[start:stop]
         if piece.size < int(_SHORTEST * rate) or holes.all():
             continue

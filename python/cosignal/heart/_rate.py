@@ -15,6 +15,7 @@ from cosignal._arguments.signals import as_vector
 from cosignal._results import brief_repr
 from cosignal._types import BoolArray, FloatArray, IntArray
 from cosignal._warnings import MissingDataWarning, warn
+from cosignal.heart._runs import marks_of, runs_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -125,11 +126,9 @@ def heart_rate(
     middles = beats[:-1] + intervals / 2
     rates = np.interp(middles, middles[~rejected], 60 / intervals[~rejected])
 
-    runs = np.flatnonzero(np.diff(rejected, prepend=False, append=False)).reshape(-1, 2)
+    runs = runs_of(rejected)
     runs = runs[beats[runs[:, 1]] - beats[runs[:, 0]] > max_gap]
-    known = np.ones(intervals.size, dtype=np.bool_)
-    for start, stop in runs:
-        known[start:stop] = False
+    known = ~marks_of(runs, intervals.size)
     times = _grid(beats, fs)
     result = HeartRate(times, _smooth(beats, rates, known, times, smoothing), beats.copy(), rejected, beats[runs])
     if runs.size:
@@ -201,4 +200,6 @@ def _smooth(beats: FloatArray, rates: FloatArray, known: BoolArray, times: Float
         active, index, before = active[more], index[more] + 1, after[more]
     # A time on the beat that ends a gap has a rate.
     inside = known[interval_at(times)] | known[interval_at(np.nextafter(times, np.inf))]
-    return np.divide(totals, masses, out=np.full(times.size, np.nan), where=inside & (masses > 0))
+    values = np.full(times.size, np.nan)
+    np.divide(totals, masses, out=values, where=inside & (masses > 0))
+    return values

@@ -15,7 +15,7 @@ _RUN_IN = 1000  # samples, over which AR(0.98) forgets its start
 _SLOW_FS = 16.0  # Hz, of the mean pressure and the heart rate
 # Each wave's time after the R peak and its width, in seconds, and its height.
 _ECG_WAVES = [(-0.16, 0.025, 0.12), (-0.03, 0.01, -0.1), (0, 0.01, 1), (0.03, 0.01, -0.15), (0.24, 0.045, 0.25)]
-_PULSE_WAVES = [(0.2, 0.05, 4), (0.34, 0.07, 2), (0.5, 0.06, 1)]
+_PULSE_WAVES = [(0.2, 0.05, 4.0), (0.34, 0.07, 2.0), (0.5, 0.06, 1.0)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

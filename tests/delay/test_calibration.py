@@ -1,0 +1,41 @@
+"""Quick runs of bench/accuracy. Each tolerance is 3.3 binomial errors, which chance passes once in a thousand."""
+
+import math
+
+import numpy as np
+import pytest
+
+from bench.accuracy import delay as calibration
+from bench.accuracy import kalman_stability
+
+
+def tolerance(count):
+    return 3.3 * math.sqrt(0.05 * 0.95 / count)
+
+
+@pytest.mark.parametrize(("noises", "pairs"), [(calibration.NOISES, 400), (calibration.HARD_NOISES, 150)])
+def test_false_alarms_come_at_the_nominal_rate(noises, pairs):
+    shares = [calibration.false_alarms(noise, pairs, 400, 15) for noise in noises.values()]
+    assert max(shares) < 0.05 + tolerance(pairs)
+    assert np.mean(shares) == pytest.approx(0.05, abs=tolerance(pairs * len(shares)))
+
+
+def test_the_interval_covers_the_truth():
+    rows = [calibration.coverage(pair, 50, 1500) for pair in calibration.PAIRS.values()]
+    assert min(row.significant for row in rows) > 0.9
+    assert np.mean([row.covered for row in rows]) > 0.95 - tolerance(50 * len(rows))
+    assert rows[0].half_width < 0.15
+
+
+def test_pressure_delay_is_calibrated():
+    assert calibration.pressure_false_alarms(120, 300) < 0.05 + tolerance(120)
+    linked = calibration.pressure_coverage(60, 600)
+    assert linked.covered > 0.95 - tolerance(60)
+    assert abs(linked.bias) < 0.025  # 3.3 errors of a median of 60, each with an error of 0.04 s
+
+
+def test_the_covariance_stays_symmetric_and_positive(simd):
+    asymmetry, least, variance = kalman_stability.long_run(1e-8, chunks=10, length=10_000)
+    assert asymmetry == 0
+    assert least > 0
+    assert variance == pytest.approx(1, abs=0.06)
