@@ -95,7 +95,7 @@ def test_either_of_a_pair_may_be_a_container_and_bring_the_rate(containers, name
     measure, channels = OF_TWO[name], containers["channels"]
     single = measure(VALUES[0], VALUES[1], {"fs": FS})
     for x, y in ((channels[0], channels[1]), (VALUES[0], channels[1]), (channels[0], containers["series"][1])):
-        assert measure(x, y, {}) == single
+        assert_array_equal(measure(x, y, {}), single, strict=True)
     batch = measure(VALUES[0], VALUES, {"fs": FS})
     for kind in KINDS:
         assert_array_equal(measure(VALUES[0], containers[kind], rate_for(kind)), batch, kind, strict=True)
