@@ -13,7 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from cosignal._delay.location import Curve, Location, clipped, locate, locate_peak, standard_error
+from cosignal._core import summary
+from cosignal._delay.curve import Curve, standard_error
+from cosignal._delay.location import Location, locate, locate_peak
 from cosignal._delay.significance import Noise, threshold
 from cosignal._delay.weighting import sharpened
 from cosignal._types import FloatArray
@@ -21,6 +23,7 @@ from cosignal._types import FloatArray
 COUPLINGS = ("auto", "innovations", "signals")
 _STRAY_RISK = 0.001  # that noise at some lag enters the estimate
 _PREFER_INNOVATIONS = 1.0  # standard errors by which their peak must be the higher
+_CLIP = 6.0  # standard deviations
 _ARTIFACT = 12.0  # median deviations, about 8 standard ones
 _DECISIVE = 2.0  # standard errors that rule out the other account
 
@@ -39,7 +42,7 @@ def estimate(x: Branch, y: Branch, last: int, noise: Noise, alpha: float, coupli
     x, y = _despite_artifacts(x), _despite_artifacts(y)
 
     def by_innovations() -> Location:
-        curve = Curve(clipped(x.innovations), clipped(y.innovations), last)
+        curve = Curve(_clipped(x.innovations), _clipped(y.innovations), last)
         # The errors in the whiteners' phases add to those of the correlation.
         return locate(curve, noise, floor, alpha, inflation=math.hypot(1, curve.height))
 
@@ -47,6 +50,8 @@ def estimate(x: Branch, y: Branch, last: int, noise: Noise, alpha: float, coupli
         return by_innovations(), coupling
     b = _fixed_innovations(y)
     in_phase = Curve(_fixed_innovations(x), _with_phase_of(x, y, b), last)
+    if math.isnan(in_phase.height):  # a fixed whitener leaves nothing of one signal
+        return by_innovations(), "innovations"
     by_signals = locate(in_phase, noise, floor, alpha)
     if sharper := sharpened(in_phase, by_signals, alpha):
         in_phase, by_signals = sharper
@@ -83,7 +88,17 @@ def _despite_artifacts(branch: Branch) -> Branch:
 
 
 def _fixed_innovations(branch: Branch) -> FloatArray:
-    return clipped(np.convolve(branch.signal, _polynomial(branch), "valid")[-branch.innovations.size :])
+    return _clipped(np.convolve(branch.signal, _polynomial(branch), "valid")[-branch.innovations.size :])
+
+
+def _clipped(x: FloatArray) -> FloatArray:
+    """Standardised, with outliers pulled in, so that one artifact cannot outweigh the rest."""
+    x = summary.standardize(x, 1)
+    for _ in range(4):
+        if np.abs(x).max() <= _CLIP:
+            break
+        x = summary.standardize(np.clip(x, -_CLIP, _CLIP), 1)
+    return x
 
 
 def _with_phase_of(x: Branch, y: Branch, innovations: FloatArray) -> FloatArray:

@@ -81,7 +81,7 @@ class WhitenedDelay:
             return f"No significant correlation between {x} and {y} within {lags} ({chance})."
         if math.isnan(self.delay):
             return f"{x} and {y} are correlated ({chance}), but most strongly beyond {lags}: raise max_lag."
-        digits = max(1 - math.floor(math.log10(high - low)), 0)
+        digits = max(1 - math.floor(math.log10(min(high - low, 10))), 0)
         interval = f"{100 * (1 - self.alpha):.10g} % interval"
         if low <= 0 <= high:
             return (

@@ -9,7 +9,8 @@ import scipy
 
 from cosignal._core import summary
 from cosignal._delay.autocorrelation import biased_correlation
-from cosignal._delay.location import Curve, Location, locate_peak
+from cosignal._delay.curve import Curve
+from cosignal._delay.location import Location, locate_peak
 from cosignal._types import FloatArray
 
 _WIDEST_WINDOW = 64  # lags on each side

@@ -1,6 +1,7 @@
 """The delay from mean pressure to heart rate: El-Gohary's whole chain."""
 
 import math
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -115,6 +116,8 @@ def pressure_delay(
 def _slow_rate(beats: FloatArray, cutoff: float, times: FloatArray) -> FloatArray:
     rate = heart_rate(beats, fs=_RATE_FS, smoothing=_SMOOTHING)
     known = ~np.isnan(rate.values)
+    if not known.any():
+        raise ValueError(f"beats must give a heart rate somewhere, but all {beats.size} of them lie in gaps")
     bridged = np.interp(rate.times, rate.times[known], rate.values[known])
     if np.ptp(bridged) < _STEADY * bridged[0]:
         return np.full(times.size, bridged[0])
@@ -122,10 +125,15 @@ def _slow_rate(beats: FloatArray, cutoff: float, times: FloatArray) -> FloatArra
 
 
 def _slow_part(x: FloatArray, start: float, fs: float, cutoff: float, times: FloatArray) -> FloatArray:
-    """The low-passed signal at the given times. Both passes together stop 100 dB from 1.7 times the cutoff."""
-    sections = scipy.signal.ellip(5, 0.1, 50, cutoff, fs=fs, output="sos")
+    """The low-passed signal at the given times."""
     # An odd extension would mirror the signal about a point on a pulse, and so add a step.
     padding = min(int(_EDGE_CYCLES / cutoff * fs), x.size - 1)
-    slow = scipy.signal.sosfiltfilt(sections, x - x[0], padtype="even", padlen=padding)
+    slow = scipy.signal.sosfiltfilt(_low_pass(cutoff, fs), x - x[0], padtype="even", padlen=padding)
     values: FloatArray = x[0] + np.interp((times - start) * fs, np.arange(x.size), slow)
     return values
+
+
+@lru_cache(maxsize=8)
+def _low_pass(cutoff: float, fs: float) -> FloatArray:
+    """Forward and backward together, it stops 100 dB from 1.7 times the cutoff."""
+    return scipy.signal.ellip(5, 0.1, 50, cutoff, fs=fs, output="sos")
