@@ -16,6 +16,6 @@ from cosignal._warnings import *
 
 
 def __getattr__(name: str) -> object:
-    if name in ("atrial", "heart", "seizure", "simulate"):
+    if name in ("atrial", "cohort", "heart", "seizure", "simulate"):
         return import_module(f"cosignal.{name}")
     raise AttributeError(f"module 'cosignal' has no attribute {name!r}")

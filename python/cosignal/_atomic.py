@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 
-@contextmanager
-def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Write beside `path`, and replace it only once all is on the disk."""
+def writable_path(path: str | os.PathLike[str]) -> Path:
+    """Where `path` leads, if a file can be put there. Long work asks this first."""
     target = Path(path).resolve()
     if target.is_dir():
         raise IsADirectoryError(f"cannot write {path}: it is a folder")
@@ -18,6 +17,13 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise OSError(f"cannot write {path}: it is not a regular file")
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: the folder {target.parent} does not exist")
+    return target
+
+
+@contextmanager
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Write beside `path`, and replace it only once all is on the disk."""
+    target = writable_path(path)
     draft = target.with_name(f".{target.name[:100]}.{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as file:

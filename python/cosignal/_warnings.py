@@ -2,6 +2,9 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class CosignalWarning(UserWarning):
@@ -24,8 +27,26 @@ class FileWarning(CosignalWarning):
     """A file opened, but something in it is off."""
 
 
+Notice = tuple[str, type[CosignalWarning]]
+_collected: ContextVar[list[Notice] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collecting() -> Iterator[list[Notice]]:
+    """Gather this thread's warnings in a list instead. `warnings.catch_warnings` would take every thread's."""
+    notices: list[Notice] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str, category: type[CosignalWarning] = CosignalWarning) -> None:
     """Warn at the user's line, however deep the call."""
+    if (notices := _collected.get()) is not None:
+        notices.append((message, category))
+        return
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "cosignal":
         level, frame = level + 1, frame.f_back

@@ -1,0 +1,108 @@
+"""The arguments that commands share, and the channels that they pick."""
+
+import argparse
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn, TypeAlias
+
+import numpy as np
+
+from cosignal._cli.output import Report
+from cosignal._io.faults import FileError
+from cosignal._io.lookup import select
+from cosignal._io.reading import open_recording
+from cosignal._io.recording import Channel, Recording
+from cosignal._types import BoolArray
+
+Options: TypeAlias = argparse.Namespace
+Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
+
+CHANNEL_HELP = "a channel's name, or its index from 0"
+_SECONDS = {"": 1, "s": 1, "ms": 1e-3, "m": 60, "min": 60, "h": 3600}
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports wrong usage on one line."""
+
+    def __init__(self, **settings: Any) -> None:
+        # Were abbreviations allowed, any new flag could break a script.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        """Exit with status 2."""
+        self.exit(2, f"cosignal: error: {message} (see {self.prog} --help)\n")
+
+
+def add_command(commands: Commands, name: str, run: Callable[[Options], Report], *examples: str) -> Parser:
+    """A command with the flags that all have. `run`'s docstring is its help."""
+    description = re.sub(r"(?m)^ +", "", run.__doc__ or "")
+    epilog = "\n  cosignal ".join(["examples:", *examples])
+    parser = commands.add_parser(name, help=description.partition("\n")[0], description=description, epilog=epilog)
+    parser.set_defaults(run=run)
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print the whole result as JSON instead")
+    output.add_argument("--out", type=Path, metavar="FILE", help="save the whole result, as .csv or .npz")
+    output.add_argument("--plot", type=Path, metavar="FILE", help="save a picture, such as .png, .svg or .pdf")
+    parser.add_argument("--workers", type=int, default=-1, metavar="N", help="threads to use (default: all cores)")
+    return parser
+
+
+def add_input(parser: Parser, *, several: bool = False, ranged: bool = True) -> None:
+    """The file or files, their rate, and a range of time."""
+    formats = "EDF, BDF, WFDB, text, .npy or .mat"
+    parser.add_argument("files", type=Path, nargs="+" if several else 1, metavar="FILE", help=formats)
+    parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate, for a file that lacks one")
+    if ranged:
+        parser.add_argument("--start", type=seconds, default=0.0, metavar="TIME", help="such as 90 (seconds) or 5min")
+        parser.add_argument("--stop", type=seconds, metavar="TIME", help="where to stop (default: the end)")
+
+
+def add_pair(parser: Parser) -> None:
+    """Two channels."""
+    parser.add_argument("x", metavar="X", help=CHANNEL_HELP)
+    parser.add_argument("y", metavar="Y", help="another")
+
+
+def seconds(text: str) -> float:
+    """A time in seconds, or with a unit: 100ms, 30min, 2h."""
+    value, unit = re.fullmatch(r"(?s)(.*?)\s*(ms|min|s|m|h|)", text.strip()).groups()  # type: ignore[union-attr]
+    try:
+        return float(value) * _SECONDS[unit]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no time such as 0.5, 100ms, 30min or 2h") from None
+
+
+def open_channels(options: Options, keys: Sequence[str] | None) -> Recording:
+    """The chosen channels, or else all, over the chosen time."""
+    recording = open_recording(options.files[0], options.fs)
+    if not recording.channels:
+        raise FileError(recording.path, "it holds only annotations, and no signal")
+    if keys:
+        recording = select(recording, keys)
+    return recording.between(options.start, options.stop)
+
+
+def require_whole(channels: Iterable[Channel], start: float) -> None:
+    """Refuse missing samples in the user's terms: by channel and time, not by argument and index."""
+    for channel in channels:
+        present = np.isfinite(channel.data)
+        if not present.all():
+            first, (begin, end) = np.argmin(present), longest_run(present)
+            remedy = f"try --start {start + begin / channel.fs:.9g} --stop {start + end / channel.fs:.9g}"
+            raise ValueError(
+                f"{channel.name} has missing samples, the first at {start + first / channel.fs:g} s: "
+                f"{remedy if end > begin else 'all are missing, so choose other channels'}"
+            )
+
+
+def longest_run(marks: BoolArray) -> tuple[int, int]:
+    """The start and stop of the longest stretch that is all true."""
+    breaks = np.concatenate([[-1], np.flatnonzero(~marks), [len(marks)]])
+    best = np.argmax(np.diff(breaks))
+    return int(breaks[best]) + 1, int(breaks[best + 1])
+
+
+def given(options: Options, *names: str) -> dict[str, Any]:
+    """Those of the named options that the user set, so that the defaults stay the library's."""
+    return {name: value for name in names if (value := getattr(options, name)) is not None}

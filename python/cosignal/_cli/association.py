@@ -1,0 +1,148 @@
+"""`cosignal correlate` and `cosignal atrial`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cosignal._association import correlation_matrix, cross_correlation
+from cosignal._association.methods import LABELS, SCAN_METHODS
+from cosignal._association.significance import correlation_test
+from cosignal._cli.arguments import (
+    CHANNEL_HELP,
+    Commands,
+    Options,
+    add_command,
+    add_input,
+    add_pair,
+    given,
+    open_channels,
+    require_whole,
+    seconds,
+)
+from cosignal._cli.output import Report, as_rows, fields_of, on_one_axes
+from cosignal._io.recording import Recording
+from cosignal.atrial import organization
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_PAIRS = 10
+
+
+def register(commands: Commands) -> None:
+    """Add both commands."""
+    correlate = add_command(
+        commands,
+        "correlate",
+        run_correlate,
+        "correlate iaf5_tva.hea CS12 CS34 --max-lag 0.1",
+        "correlate night.edf --method spearman --out matrix.csv",
+    )
+    add_input(correlate)
+    correlate.add_argument("channels", nargs="*", metavar="CHANNEL", help=f"{CHANNEL_HELP} (default: all)")
+    correlate.add_argument("--max-lag", type=seconds, metavar="TIME", help="scan lags up to this, either way")
+    correlate.add_argument("--peak", choices=("absolute", "positive", "negative"), help="the scan's peak to report")
+
+    atrial = add_command(commands, "atrial", run_atrial, "atrial iaf5_tva.hea CS12 CS34 --stop 40 --plot index.png")
+    add_input(atrial)
+    add_pair(atrial)
+    atrial.add_argument("--segment", type=seconds, metavar="TIME", help="the length of a segment (default: 1)")
+    atrial.add_argument("--max-lag", type=seconds, metavar="TIME", help="the longest lag either way (default: 0.1)")
+    atrial.add_argument("--band", type=float, nargs=2, metavar=("LOW", "HIGH"), help="in hertz (default: 40 250)")
+    atrial.add_argument("--envelope-cutoff", type=float, metavar="HZ", help="the low-pass corner (default: 20)")
+    for parser in (correlate, atrial):
+        parser.add_argument(
+            "--method", choices=SCAN_METHODS, default="order", help="the coefficient (default: order, r_X)"
+        )
+
+
+def run_correlate(options: Options) -> Report:
+    """Measure how strongly channels are associated.
+
+    Two channels give their coefficient and its p-value, or with --max-lag the peak over lags and which channel leads.
+    More channels give the matrix of all pairs.
+    """
+    recording = open_channels(options, options.channels)
+    if len(recording) < 2 or (len(recording) > 2 and options.max_lag is not None):
+        needed = "at least 2 channels" if options.max_lag is None else "exactly 2 channels for a scan of lags"
+        raise ValueError(f"correlate needs {needed}, but has {len(recording)}: {', '.join(recording.channels)}")
+    if options.max_lag is None and (options.peak or options.method == "biased"):
+        raise ValueError("--peak and --method biased are for a scan of lags: give max_lag too")
+    require_whole(recording, options.start)
+    if len(recording) > 2:
+        return _matrix(recording, options)
+    return _test(recording, options) if options.max_lag is None else _scan(recording, options)
+
+
+def run_atrial(options: Options) -> Report:
+    """Measure the organisation of two atrial electrograms: near 1 in flutter, lower in fibrillation.
+
+    The index is no diagnosis.
+    """
+    x, y = open_channels(options, [options.x, options.y])
+    result = organization(x, y, **given(options, "method", "segment", "max_lag", "band", "envelope_cutoff", "workers"))
+    result = replace(result, times=result.times + options.start)
+    defined = ~np.isnan(result.values)
+    spread = {
+        title: np.percentile(values[defined], [0, 25, 50, 75, 100]) if defined.any() else [np.nan] * 5
+        for title, values in (("index", result.values), ("lag (s)", result.lags))
+    }
+    return Report(
+        f"{result}.",
+        {"": ["least", "lower quartile", "median", "upper quartile", "most"], **spread},
+        {"channels": result.names, **fields_of(result, "method", "times", "values", "lags")},
+        as_rows({"time": result.times, "value": result.values, "lag": result.lags}),
+        on_one_axes(result),
+    )
+
+
+def _scan(pair: Recording, options: Options) -> Report:
+    result = cross_correlation(pair[0], pair[1], **given(options, "max_lag", "method", "peak", "workers"))
+    values = [result.peak_value, result.values[len(result.lags) // 2]]
+    return Report(
+        f"{result}.",
+        {"": ["at the peak", "at no lag"], "lag (s)": [result.peak_lag, 0.0], LABELS[result.method]: values},
+        {
+            "channels": pair.channels,
+            **fields_of(result, "method", "peak_lag", "peak_value", "mean_delay", "lags", "values"),
+        },
+        as_rows({"lag": result.lags, "value": result.values}),
+        on_one_axes(result),
+    )
+
+
+def _test(pair: Recording, options: Options) -> Report:
+    x, y = pair
+    result = correlation_test(x, y, method=options.method, workers=options.workers)
+    numbers = fields_of(result, "method", "statistic", "p_value", "rho")
+    row = {"x": [x.name], "y": [y.name], **{name: [value] for name, value in numbers.items()}}
+
+    def draw(figure: "Figure") -> None:
+        from cosignal._plots.commands import plot_scatter
+
+        plot_scatter(x, y, str(result), figure.subplots())
+
+    return Report(f"{result}.", row, {"channels": pair.channels, **numbers}, as_rows(row), draw)
+
+
+def _matrix(recording: Recording, options: Options) -> Report:
+    matrix = correlation_matrix(recording, method=options.method, workers=options.workers)
+    names, label = recording.channels, LABELS[options.method]
+    first, second = np.triu_indices(len(names), 1)
+    strongest = np.argsort(-np.abs(matrix[first, second]), kind="stable")[:_MOST_PAIRS]
+    first, second = first[strongest], second[strongest]
+
+    def draw(figure: "Figure") -> None:
+        from cosignal._plots.commands import plot_matrix
+
+        figure.set_figheight(7)
+        plot_matrix(matrix, names, label, figure.subplots())
+
+    return Report(
+        f"The strongest associations among {len(names)} channels, by {label}:",
+        {"x": [names[i] for i in first], "y": [names[j] for j in second], label: matrix[first, second]},
+        {"channels": names, "method": options.method, "matrix": matrix},
+        [["channel", *names], *([name, *row] for name, row in zip(names, matrix, strict=True))],
+        draw,
+    )

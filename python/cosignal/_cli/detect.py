@@ -1,0 +1,131 @@
+"""`cosignal detect`."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cosignal._arguments.options import generator
+from cosignal._cli.arguments import (
+    CHANNEL_HELP,
+    Commands,
+    Options,
+    add_command,
+    add_input,
+    given,
+    longest_run,
+    open_channels,
+)
+from cosignal._cli.output import Report, as_rows, fields_of, on_one_axes
+from cosignal._cli.terminal import show_progress
+from cosignal._detection import SurrogateTest, surrogate_test
+from cosignal._detection.edges import EDGES
+from cosignal._detection.significance import ALTERNATIVES
+from cosignal._io.recording import Channel, Recording
+from cosignal._warnings import MissingDataWarning, collecting, warn
+from cosignal.heart import rank_channels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TEST_OPTIONS = ("statistic", "n_surrogates", "alternative", "edges", "alpha")
+_MOST_PANELS = 24
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(
+        commands,
+        "detect",
+        run,
+        "detect s0010_re.hea avr --stop 2.048 --statistic kurtosis",
+        "detect a01.hea --heartbeat",
+    )
+    add_input(parser)
+    parser.add_argument("channels", nargs="*", metavar="CHANNEL", help=f"{CHANNEL_HELP} (default: all)")
+    parser.add_argument("--heartbeat", action="store_true", help="rank the channels by their evidence of a heartbeat")
+    parser.add_argument("--statistic", choices=("higuchi", "katz", "kurtosis", "skewness"), help="(default: higuchi)")
+    parser.add_argument("--n-surrogates", type=int, metavar="N", help="(default: 39)")
+    parser.add_argument("--alternative", choices=ALTERNATIVES, help="(default: two-sided)")
+    parser.add_argument("--edges", choices=EDGES, help="(default: match)")
+    parser.add_argument("--alpha", type=float, help="the false-alarm rate for each channel (default: 0.05)")
+    parser.add_argument("--seed", type=int, default=0, help="of the surrogates (default: 0)")
+
+
+def run(options: Options) -> Report:
+    """Test whether each channel is more than stationary Gaussian noise.
+
+    A channel with missing samples is tested on its longest whole stretch.
+    """
+    recording, settings = open_channels(options, options.channels), given(options, *_TEST_OPTIONS)
+    if options.heartbeat:
+        if settings:
+            raise ValueError(
+                f"--heartbeat has a test of its own, so leave out --{next(iter(settings)).replace('_', '-')}"
+            )
+        return _ranking(recording, options)
+    settings |= {"rng": generator(options.seed), "workers": options.workers}
+    tests, spans = [], []
+    for channel in recording:
+        test, span = _test(channel, settings)
+        tests.append(test)
+        spans.append(options.start + span)
+        show_progress(len(tests), len(recording))
+    numbers = {
+        name: [getattr(test, name) for test in tests] for name in ("detected", "p_value", "z_score", "statistic")
+    }
+    numbers |= {"start": [span[0] for span in spans], "stop": [span[1] for span in spans]}
+    table = {"channel": recording.channels, **numbers}
+
+    def draw(figure: "Figure") -> None:
+        shown = tests[:_MOST_PANELS]
+        columns = min(len(shown), 3)
+        rows = math.ceil(len(shown) / columns)
+        if len(shown) > 1:
+            figure.set_size_inches(5 * columns, 3.2 * rows)
+        for place, (test, name) in enumerate(zip(shown, recording.channels, strict=False), 1):
+            test.plot(figure.add_subplot(rows, columns, place)).set_title(f"{name}: p = {test.p_value:.3g}")
+
+    return Report(
+        f"A signal is detected in {sum(numbers['detected'])} of {len(tests)} channel{'s' * (len(tests) != 1)}, by "
+        f"{tests[0].statistic_name} against {len(tests[0].null)} surrogates, each at alpha = {tests[0].alpha:g}.",
+        table,
+        {"channels": recording.channels, **numbers, "null": np.array([test.null for test in tests])},
+        as_rows(table),
+        draw,
+    )
+
+
+def _test(channel: Channel, settings: dict[str, Any]) -> tuple[SurrogateTest, Any]:
+    """The test of a channel, and the times between which it was made."""
+    samples = channel.data
+    start, stop = longest_run(np.isfinite(samples))
+    if stop - start < len(samples):
+        warn(f"{channel.name} has missing samples, so {(stop - start) / channel.fs:g} s is tested", MissingDataWarning)
+    if start == stop:
+        start, stop = 0, len(samples)  # all missing, which gives NaN
+    with collecting() as notices:
+        test = surrogate_test(samples[start:stop], nan_policy="propagate", **settings)
+    for message, category in notices:
+        warn(f"{channel.name}: {message}", category)
+    return test, (start + np.array([test.start, test.stop])) / channel.fs
+
+
+def _ranking(recording: Recording, options: Options) -> Report:
+    result = rank_channels(recording, rng=options.seed, workers=options.workers)
+    names, order = recording.channels, result.order
+    table = {
+        "channel": [names[index] for index in order],
+        "detected": result.detected[order],
+        "score": result.scores[order],
+        "fraction": result.fractions[order],
+        "frames": result.frames[order],
+    }
+    clearest = f", most clearly in {names[order[0]]}" if result.detected[order[0]] else ""
+    return Report(
+        f"A heartbeat is detected in {result.detected.sum()} of {len(names)} channels{clearest}.",
+        table,
+        fields_of(result, "channels", "order", "scores", "detected", "fractions", "frames"),
+        as_rows(table),
+        on_one_axes(result),
+    )

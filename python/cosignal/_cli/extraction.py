@@ -1,0 +1,83 @@
+"""What `synchrony` and `predict` share: the options of the features, and the cluster that may extract them."""
+
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from cosignal import cohort
+from cosignal._cli.arguments import Options, Parser, given, seconds
+from cosignal._cli.terminal import show_progress
+from cosignal._extras import needs_extra
+from cosignal._synchrony.settings import MEASURES
+from cosignal._warnings import collecting, warn
+
+_CONNECTION_SECONDS = 10
+
+
+def add_extraction(parser: Parser) -> None:
+    """The flags of `band_synchrony` and of `cohort.synchrony`."""
+    group = parser.add_argument_group("features")
+    group.add_argument("--channels", nargs="+", metavar="NAME", help="names, or indices from 0 (default: all)")
+    group.add_argument("--window", type=seconds, metavar="TIME", help="(default: 16)")
+    group.add_argument("--overlap", type=float, metavar="SHARE", help="of one window with the next (default: 0.2)")
+    group.add_argument("--decomposition", choices=("hht", "bandpass"), help="(default: hht)")
+    group.add_argument("--measure", choices=MEASURES, help="ciplv and wpli ignore volume conduction (default: plv)")
+    group.add_argument("--mains", choices=("50", "60", "none"), default="50", help="in hertz (default: 50)")
+    group.add_argument(
+        "--band", type=float, nargs=2, action="append", dest="bands", metavar=("LOW", "HIGH"), help="repeat for several"
+    )
+    group = parser.add_argument_group("cohorts")
+    group.add_argument("--folder", type=Path, help="save each file's features here, and reuse those still current")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+
+
+def feature_options(options: Options) -> dict[str, Any]:
+    """The keywords for `band_synchrony`."""
+    mains = None if options.mains == "none" else float(options.mains)
+    return {**given(options, "window", "overlap", "decomposition", "measure", "bands"), "mains": mains}
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    """An executor on the Dask scheduler at `address`, if there is one."""
+    if address is None:
+        yield None
+        return
+    with needs_extra("dask", "--scheduler"):
+        from distributed import Client
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", "Sending large graph")
+    try:
+        client = Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OSError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        yield client.get_executor()
+
+
+def extract(files: Sequence[Path], options: Options, executor: Executor | None) -> cohort.Cohort:
+    """The features of each file. A cluster shares out its own cores, so there each file takes one."""
+    with collecting() as notices:
+        result = cohort.synchrony(
+            files,
+            **given(options, "folder", "channels", "fs"),
+            executor=executor,
+            workers=options.workers if executor is None else 1,
+            progress=show_progress,
+            **feature_options(options),
+        )
+    require_some(len(result.paths), list(result.failures.values()))
+    for message, category in notices:
+        if not message.startswith(tuple(result.failures.values())):  # those are printed as errors
+            warn(message, category)
+    return result
+
+
+def require_some(succeeded: int, failures: Sequence[str]) -> None:
+    """With no file left there is nothing to report, and the first cause is likely that of all."""
+    if not succeeded:
+        raise ValueError(failures[0] + (f" (and {len(failures) - 1} more failed)" if len(failures) > 1 else ""))

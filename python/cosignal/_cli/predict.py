@@ -1,0 +1,154 @@
+"""`cosignal predict`."""
+
+from concurrent.futures import Executor
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cosignal import seizure
+from cosignal._cli.arguments import Commands, Options, add_command, add_input, seconds
+from cosignal._cli.extraction import add_extraction, cluster, extract, require_some
+from cosignal._cli.output import Report, as_rows, fields_of
+from cosignal._io import Timeline, read_timeline
+from cosignal._io.reading import open_recording
+from cosignal._synchrony import BandSynchrony
+from cosignal.seizure._inputs import as_periods
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(
+        commands,
+        "predict",
+        run,
+        "predict chb01/*.edf --seizures chb01/chb01-summary.txt --mains 60 --sop 30min --sph 10min",
+        "predict patient/*.edf --folder features --search holdout --plot forecast.png",
+    )
+    add_input(parser, several=True, ranged=False)
+    parser.add_argument(
+        "--seizures",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="a CHB-MIT summary, .seizures, events.tsv, CSV or EDF+ file; repeat for several (default: the files' own)",
+    )
+    parser.add_argument("--label", help="the words that mark a seizure among annotations")
+    parser.add_argument("--sop", type=seconds, metavar="TIME", help="the seizure occurrence period (default: 30min)")
+    parser.add_argument("--sph", type=seconds, metavar="TIME", help="the prediction horizon (default: 10min)")
+    parser.add_argument(
+        "--search",
+        choices=("grid", "holdout"),
+        help="choose SOP and SPH, unless given, from 5 to 60 minutes: on all seizures, with the p-value corrected "
+        "(grid), or on the early ones, scoring the later ones (holdout)",
+    )
+    parser.add_argument("--save", type=Path, metavar="FILE", help="save the trained predictor")
+    add_extraction(parser)
+
+
+def run(options: Options) -> Report:
+    """Replay the online seizure predictor over one patient's files, and score it against chance.
+
+    Scoring starts after the second seizure. This is research software, not a medical device.
+    """
+    sop, sph = 1800.0 if options.sop is None else options.sop, 600.0 if options.sph is None else options.sph
+    seizure.Predictor(sop=sop, sph=sph)  # refuses bad periods before hours of extraction
+    timeline, failures = _timeline(options)
+    with cluster(options.scheduler) as executor:
+        cohort = extract(timeline.paths, options, executor)
+        features = cohort.join(timeline)
+        search = _search(features, timeline, options, executor)
+    failures += cohort.failures.values()
+
+    grid = search.grid if isinstance(search, seizure.Holdout) else search
+    if grid is not None:
+        sop, sph = grid.sop, grid.sph
+    replay = seizure.replay(
+        features.times,
+        features.values,
+        timeline.seizures,
+        sop=sop,
+        sph=sph,
+        postictal=None if grid is None else as_periods(grid.sops.max(), grid.sphs.max(), None).postictal,
+        pairs=features.pairs,
+        bands=features.bands,
+    )
+    if options.save is not None:
+        replay.predictor.save(options.save)
+
+    if search is not None:
+        score, text = search.score if isinstance(search, seizure.Holdout) else search.best, str(search)
+    elif replay._scoring_start() is not None:
+        score = replay.score()
+        text = f"With SOP {sop / 60:g} min and SPH {sph / 60:g} min, after the second seizure:\n{score}"
+    else:
+        score = None
+        text = "There is no score: it starts after the second seizure, and the recording has fewer"
+    selected = replay.predictor.selected_names
+    fields: dict[str, Any] = {"sop": sop, "sph": sph, **(asdict(score) if score else {}), "selected": selected}
+    fields |= fields_of(replay, "times", "scores", "thresholds", "warnings", "alarms")
+    fields |= {"seizure_times": timeline.seizures, "failures": failures}
+    if grid is not None:
+        fields |= {f"grid_{name}": getattr(grid, name) for name in ("sops", "sphs", "sensitivity", "specificity")}
+
+    def draw(figure: "Figure") -> None:
+        figure.set_size_inches(11 if grid is None else 16, 5)
+        if grid is None:
+            replay.plot(figure.subplots())
+        else:
+            left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+            replay.plot(left)
+            grid.plot(right)
+
+    columns = {"time": replay.times, "score": replay.scores, "threshold": replay.thresholds}
+    return Report(
+        f"{text[0].upper()}{text[1:]}.\nFeatures chosen: {', '.join(selected) or 'none yet'}.",
+        {
+            "files": [len(cohort.paths)],
+            "hours": [float(replay.times[-1]) / 3600],
+            "windows": [len(replay.times)],
+            "seizures": [len(timeline.seizures)],
+            "alarms": [len(replay.alarms)],
+        },
+        fields,
+        as_rows({**columns, "warning": replay.warnings, "alarm": np.isin(replay.times, replay.alarms)}),
+        draw,
+        failures,
+    )
+
+
+def _timeline(options: Options) -> tuple[Timeline, list[str]]:
+    """The files that open, on one timeline, and why the others do not."""
+    recordings, failures = [], []
+    for path in options.files:
+        try:
+            recordings.append(open_recording(path, options.fs))
+        except (OSError, ValueError) as error:
+            failures.append(str(error))
+    require_some(len(recordings), failures)
+    if failures and any(each.start is None for each in recordings):
+        raise ValueError(f"{failures[0]}; the files have no clock times, so the rest cannot be placed without it")
+    timeline = read_timeline(recordings, seizures=options.seizures, label=options.label)
+    if len(timeline.seizures) == 0:
+        raise ValueError(
+            "no seizure is marked in these files, so there is nothing to learn: see --seizures and --label"
+        )
+    return timeline, failures
+
+
+def _search(
+    features: BandSynchrony, timeline: Timeline, options: Options, executor: Executor | None
+) -> seizure.Grid | seizure.Holdout | None:
+    if options.search is None:
+        return None
+    fixed: dict[str, Any] = {
+        f"{name}s": [value] for name in ("sop", "sph") if (value := getattr(options, name)) is not None
+    }
+    search = seizure.grid if options.search == "grid" else seizure.holdout
+    return search(
+        features.times, features.values, timeline.seizures, **fixed, workers=options.workers, executor=executor
+    )

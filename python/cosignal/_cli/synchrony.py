@@ -1,0 +1,118 @@
+"""`cosignal synchrony`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cosignal._cli.arguments import Commands, Options, add_command, add_input, open_channels
+from cosignal._cli.extraction import add_extraction, cluster, extract, feature_options
+from cosignal._cli.output import Report, as_rows
+from cosignal._cli.terminal import show_progress
+from cosignal._io.faults import listing
+from cosignal._synchrony import BandSynchrony, band_synchrony
+from cosignal._synchrony.result import defined_mean
+from cosignal._types import FloatArray
+from cosignal.cohort import Cohort
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(
+        commands,
+        "synchrony",
+        run,
+        "synchrony chb01_03.edf --channels FP1-F7 F7-T7 T7-P7 --mains 60 --plot synchrony.png",
+        "synchrony study/*.edf --folder features --scheduler tcp://127.0.0.1:8786",
+    )
+    add_input(parser, several=True)
+    add_extraction(parser)
+
+
+def run(options: Options) -> Report:
+    """Measure the phase synchrony of each pair of EEG channels, in each band, over time.
+
+    Several files give each file's mean in each band. Use --folder to keep their windows.
+    """
+    if len(options.files) == 1 and options.folder is None and options.scheduler is None:
+        recording = open_channels(options, options.channels)
+        result = band_synchrony(recording, **feature_options(options), workers=options.workers, progress=show_progress)
+        return _one_file(replace(result, times=result.times + options.start), "")
+    if options.start or options.stop is not None:
+        raise ValueError("--start and --stop are for a single file, without --folder or --scheduler")
+    with cluster(options.scheduler) as executor:
+        cohort = extract(options.files, options, executor)
+    if len(options.files) == 1:
+        return _one_file(cohort[cohort.paths[0]], " The saved features were reused." if cohort.reused else "")
+    return _many_files(cohort)
+
+
+def _one_file(result: BandSynchrony, remark: str) -> Report:
+    means = defined_mean(result.values, -3)
+    # Montages may hold a channel twice, or reversed, and such a pair would top every band.
+    copies = np.nan_to_num(means).max(axis=1) > 1 - 1e-9
+    if copies.any() and not copies.all():
+        means[copies] = np.nan
+        named = listing([result._pair_label(pair) for pair in np.flatnonzero(copies)], 4)
+        remark += f"\nThat leaves aside channels that copy each other: {named}."
+    best = np.nan_to_num(means, nan=-1).argmax(axis=0)
+    highest = means[best, np.arange(len(result.bands))]
+    windows = f"{len(result.times)} window{'s' * (len(result.times) != 1)}"
+    sentence = f"{result._label()} is undefined in {windows}."
+    if not np.isnan(highest).all():
+        band = int(np.nanargmax(highest))
+        sentence = (
+            f"Over {windows}, {result._label()} is highest for {result._pair_label(best[band])} in "
+            f"{result.bands[band]}, at {highest[band]:.2f}."
+        )
+
+    def rows() -> Iterable[Sequence[Any]]:
+        yield ["time", *(f"{x} / {y} {band}" for x, y in result.pairs for band in result.bands)]
+        for time, values in zip(result.times.tolist(), result.values, strict=True):
+            yield [time, *values.ravel().tolist()]
+
+    def draw(figure: "Figure") -> None:
+        figure.set_size_inches(12, 6)
+        left, right = figure.subplots(1, 2)
+        result.plot(left)
+        result.plot(right, kind="time")
+
+    table = {
+        "band": result.bands,
+        "mean": _band_means(result),
+        "highest": highest,
+        "for": ["" if np.isnan(value) else result._pair_label(pair) for pair, value in zip(best, highest, strict=True)],
+    }
+    return Report(sentence + remark, table, vars(result), rows(), draw)
+
+
+def _many_files(cohort: Cohort) -> Report:
+    windows, rows = [], []
+    for path in cohort.paths:
+        result = cohort[path]
+        windows.append(len(result.times))
+        rows.append(_band_means(result))
+    files, means, label = list(map(str, cohort.paths)), np.array(rows), f"Mean {result._label()}"
+    reused = list(map(set(cohort.reused).__contains__, cohort.paths))
+    table = {"file": files, "windows": windows, "reused": reused, **dict(zip(result.bands, means.T, strict=True))}
+    fields = {"files": files, "windows": windows, "reused": reused, "bands": result.bands, "means": means}
+    fields |= {"saved": list(map(str, cohort.saved.values())), "failures": list(cohort.failures.values())}
+
+    def draw(figure: "Figure") -> None:
+        from cosignal._plots.commands import plot_file_means
+
+        plot_file_means(means, result.bands, label, figure.subplots())
+
+    sentence = (
+        f"{label} of {len(files)} file{'s' * (len(files) != 1)}: {len(files) - len(cohort.reused)} computed, "
+        f"{len(cohort.reused)} reused{f', and {len(cohort.failures)} more failed' if cohort.failures else ''}."
+    )
+    return Report(sentence, table, fields, as_rows(table), draw, list(cohort.failures.values()))
+
+
+def _band_means(result: BandSynchrony) -> FloatArray:
+    return defined_mean(result.values.reshape(-1, 1, len(result.bands)), -3).ravel()

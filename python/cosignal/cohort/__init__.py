@@ -1,0 +1,7 @@
+"""Synchrony features of many files, on any executor, saved so that a rerun redoes only what it must."""
+
+from cosignal.cohort._result import Cohort
+from cosignal.cohort._run import synchrony
+from cosignal.cohort._store import load
+
+__all__ = ["Cohort", "load", "synchrony"]

@@ -1,0 +1,95 @@
+"""The features of many files, and their joining on one timeline."""
+
+import dataclasses
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cosignal._arguments.memory import require_memory
+from cosignal._io.faults import caution
+from cosignal._io.text import as_path
+from cosignal._io.timeline import Timeline
+from cosignal._synchrony import BandSynchrony
+from cosignal._types import FloatArray
+from cosignal.cohort._store import load
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cohort:
+    """The result of `cohort.synchrony`. ``result[path]`` is that file's `BandSynchrony`, read on demand if saved.
+
+    Attributes
+    ----------
+    paths : tuple of pathlib.Path
+        The files that have features, in the order given.
+    reused : tuple of pathlib.Path
+        Those of them whose saved features were still current.
+    saved : mapping
+        For each of `paths`, the file that holds its features. Empty if there was no folder.
+    failures : mapping
+        For each other file, what went wrong.
+    """
+
+    paths: tuple[Path, ...]
+    reused: tuple[Path, ...]
+    saved: Mapping[Path, Path]
+    failures: Mapping[Path, str]
+    _held: Mapping[Path, BandSynchrony]
+
+    def __getitem__(self, path: str | os.PathLike[str]) -> BandSynchrony:
+        key = as_path(path, "path")
+        if key not in self._held and key not in self.saved:
+            raise KeyError(self.failures.get(key, f"{path} is not among the files"))
+        return self._held[key] if key in self._held else load(self.saved[key])
+
+    def __repr__(self) -> str:
+        computed = len(self.paths) - len(self.reused)
+        return f"Cohort(computed={computed}, reused={len(self.reused)}, failed={len(self.failures)})"
+
+    def join(self, timeline: Timeline) -> BandSynchrony:
+        """One patient's windows on the timeline that `read_timeline` gave, ready for `seizure.replay`.
+
+        A file that failed leaves a gap. The pairs are the first file's, found in the others by name, so a montage may
+        change: a pair that a file lacks is NaN there, with a warning.
+        """
+        placed = zip(timeline.paths, timeline.starts, strict=True)
+        parts = [(path, start, self[path]) for path, start in placed if path not in self.failures]
+        if not parts:
+            raise ValueError(f"none of the timeline's files has features: {self.failures[timeline.paths[0]]}")
+        first = parts[0][2]
+        require_memory(3 * sum(len(part.times) for *_, part in parts) * first.values[0].size, "the joined features")
+        wanted, values, thresholds = _keys(first), [], []
+        for path, _, part in parts:
+            places = {key: place for place, key in enumerate(_keys(part))}
+            columns = [places.get(key, -1) for key in wanted]
+            if lacking := columns.count(-1):
+                caution(path, f"it lacks {lacking} of the first file's {len(wanted)} pairs of channels, which are NaN")
+            values.append(_take(part.values, columns))
+            if part.threshold is not None:
+                thresholds.append(_take(part.threshold, columns))
+        return dataclasses.replace(
+            first,
+            times=np.concatenate([start + part.times for _, start, part in parts]),
+            values=np.concatenate(values),
+            threshold=np.concatenate(thresholds) if thresholds else None,
+        )
+
+
+def _keys(result: BandSynchrony) -> list[tuple[tuple[str, ...], int]]:
+    """Each pair's names, and how often they have come before, since labels may repeat. Only n:m pairs have an order."""
+    seen: Counter[tuple[str, ...]] = Counter()
+    keys = []
+    for pair in result.pairs:
+        names = [str(name).strip().casefold() for name in pair]
+        key = tuple(sorted(names) if result.ratio[0] == result.ratio[1] else names)
+        keys.append((key, seen[key]))
+        seen[key] += 1
+    return keys
+
+
+def _take(values: FloatArray, columns: list[int]) -> FloatArray:
+    return np.where(np.less(columns, 0)[:, np.newaxis], np.nan, values[:, columns])

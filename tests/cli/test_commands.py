@@ -1,0 +1,155 @@
+"""Each command, through the installed entry point, gives the library's answer in every form."""
+
+import csv
+import datetime
+import json
+import re
+from pathlib import Path
+
+import edfio
+import numpy as np
+import pytest
+
+import cosignal as cs
+from cosignal._io.reading import open_recording
+
+PNG = b"\x89PNG"
+
+
+def answer(finished):
+    assert finished.returncode == 0, finished.stderr
+    return json.loads(finished.stdout)
+
+
+@pytest.fixture
+def every_form(installed, command):
+    """The JSON, the text and the CSV rows of one command, after checking its picture and its NPZ."""
+
+    def run(*words):
+        fields = answer(installed(*words, "--json", "--out", "all.npz"))
+        with np.load("all.npz") as archive:
+            assert set(dict(archive)) >= {name for name, value in fields.items() if value is not None} - {"summary"}
+        printed = command(*words, "--out", "all.csv", "--plot", "picture.png")
+        assert printed.stdout.startswith(fields["summary"])
+        assert Path("picture.png").read_bytes().startswith(PNG)
+        with Path("all.csv").open(newline="") as file:
+            return fields, printed.stdout, list(csv.reader(file))
+
+    return run
+
+
+def test_info_lists_each_channels_rate(every_form, data):
+    fields, text, rows = every_form("info", data / "mimicdb/03700181.hea")
+    assert (fields["channels"], fields["fs"], fields["duration"]) == (["MCL1", "ABP", "RESP"], [500, 125, 125], 600)
+    assert re.search(r"ABP +125 +mmHg +75000", text)
+    assert len(rows) == 4
+
+
+def test_info_opens_every_real_file(command, data):
+    for path in [*data.glob("*/*.[eb]df"), *data.glob("*/*.hea"), *data.glob("formats/*.txt")]:
+        assert command("info", path).stdout.startswith(f"{path.name} has "), path
+    assert command("info", data / "formats/SC4001EC-Hypnogram.edf", "--plot", "stages.svg").returncode == 0
+
+
+def test_correlate_names_the_leader(every_form, data):
+    path = data / "iafdb/iaf5_tva.hea"
+    fields, text, rows = every_form("correlate", path, "CS12", "cs34", "--max-lag", "0.1")
+    expected = cs.cross_correlation(cs.read(path)["CS12"].data, cs.read(path)["CS34"].data, max_lag=100)
+    assert expected.peak_lag < 0
+    assert f"r_X peaks at {expected.peak_value:.3f} where CS34 leads CS12 by {-expected.peak_lag / 1000:g} s" in text
+    np.testing.assert_array_equal(fields["values"], expected.values)
+    np.testing.assert_array_equal(np.array(rows[1:], float).T, [expected.lags / 1000, expected.values])
+
+
+def test_correlate_tests_a_pair_and_tabulates_more(command):
+    signals = np.random.default_rng(0).normal(size=(3, 500))
+    np.save("three.npy", signals)
+    common = ("--fs", 100, "--json", "--method", "pearson", "--plot", "picture.png")
+    pair = answer(command("correlate", "three.npy", "0", "2", "--start", "1", *common))
+    assert pair["p_value"] == cs.correlation_test(*signals[::2, 100:], method="pearson").p_value
+    np.testing.assert_allclose(answer(command("correlate", "three.npy", *common))["matrix"], np.corrcoef(signals))
+
+
+def test_atrial_gives_the_known_index_at_the_files_own_times(every_form, command, data):
+    words = ("atrial", data / "iafdb/iaf1_ivc.hea", "CS12", "CS34", "--stop", "40")
+    fields, _, rows = every_form(*words)
+    assert (np.mean(fields["values"]), len(rows)) == (pytest.approx(0.383, abs=0.002), 41)
+    assert answer(command(*words, "--start", "37", "--json"))["times"] == [37, 38, 39]
+
+
+def test_delay_finds_a_planted_one(every_form):
+    np.savetxt("pair.csv", np.transpose(cs.simulate.delayed_pair(rng=0)), delimiter=",", header="a,b", comments="")
+    fields, text, _ = every_form("delay", "pair.csv", "b", "a", "--fs", 100)
+    assert fields["delay"] == pytest.approx(-0.05, abs=0.003)
+    assert text.startswith("a leads b by")
+
+
+def test_delay_runs_the_pressure_chain(command, data):
+    path = data / "mimicdb/03700181.hea"
+    expected = cs.heart.pressure_delay(cs.read(path)["ABP"], cs.heart.detect_beats(cs.read(path)["MCL1"]))
+    assert answer(command("delay", path, "ABP", "MCL1", "--heart-rate", "--json"))["p_value"] == expected.p_value
+
+
+def test_detect_tests_the_stretch_without_missing_samples(every_form, data):
+    path = data / "cinc2013/a01.hea"
+    fields, _, _ = every_form("detect", path, "AECG1", "AECG2", "--statistic", "kurtosis")
+    channel = cs.read(path)["AECG2"]
+    assert fields["detected"] == [True, True]
+    assert np.isnan(channel.data).any()
+    assert np.isfinite(channel.between(fields["start"][1], fields["stop"][1]).data).all()
+
+
+def test_detect_ranks_a_heartbeat_above_noise(command, data):
+    ecg = cs.read(data / "mitdb/100.hea")[0][:7200]
+    np.save("two.npy", [np.random.default_rng(0).normal(size=7200), ecg])
+    fields = answer(command("detect", "two.npy", "--fs", 360, "--heartbeat", "--json", "--plot", "bars.pdf"))
+    assert (fields["order"], fields["detected"]) == ([1, 0], [False, True])
+
+
+def test_synchrony_equals_the_librarys_and_sets_copies_aside(every_form, data):
+    path = data / "chbmit/chb01_03_Seizure.edf"
+    fields, text, rows = every_form("synchrony", path, "--mains", "60")
+    expected = cs.band_synchrony(open_recording(path, None), mains=60).values
+    np.testing.assert_array_equal(np.array(fields["values"], float), expected)
+    assert np.shape(rows) == (3, 1 + 253 * 5)
+    assert re.search("copy each other: .*T8-P8 and T8-P8", text)
+
+
+@pytest.fixture
+def patient_files():
+    """A simulated patient in three consecutive EDF files, and the options that go with it."""
+    patient = cs.simulate.patient_eeg(seizures=6, interval=(1500, 1800), preictal=300, shift=2, fs=64, rng=0)
+    part = patient.signals.shape[1] // 64 // 3
+    for index in range(3):
+        start = datetime.datetime(2020, 1, 1, 23) + datetime.timedelta(seconds=index * part)
+        rows = patient.signals[:, index * part * 64 : (index + 1) * part * 64]
+        signals = [edfio.EdfSignal(row, 64, label=f"E{number}") for number, row in enumerate(rows)]
+        recording = edfio.Recording(startdate=start.date())
+        edfio.Edf(signals, starttime=start.time(), recording=recording).write(f"part{index}.edf")
+    np.savetxt("seizures.csv", patient.seizures, delimiter=",", header="onset,end", comments="")
+    options = ["--seizures", "seizures.csv", "--sop", "4min", "--decomposition", "bandpass", "--band", 8, 12]
+    return ["predict", "part2.edf", "part0.edf", "part1.edf", "--folder", "features", *options]
+
+
+def test_predict_goes_from_files_to_alarms_better_than_chance(every_form, patient_files):
+    fields, text, rows = every_form(*patient_files, "--sph", 60, "--save", "predictor.bin")
+    assert fields["p_value"] < 0.05
+    assert re.search(r"Features chosen: E[012].*E[012]", text)
+    assert len(rows) - 1 == len(fields["times"])
+    assert list(cs.seizure.Predictor.load("predictor.bin").selected_names) == fields["selected"]
+
+
+@pytest.mark.parametrize("search", ["grid", "holdout"])
+def test_predict_searches_and_goes_on_past_a_bad_file(command, patient_files, search):
+    Path("broken.edf").write_bytes(b"0" * 100)
+    finished = command("predict", "broken.edf", *patient_files[1:], "--search", search, "--json", "--plot", "grid.png")
+    fields = json.loads(finished.stdout)
+    assert (finished.returncode, len(fields["failures"]), np.shape(fields["grid_sensitivity"])) == (1, 1, (1, 7))
+    assert "error: broken.edf" in finished.stderr
+
+
+def test_the_demos_answers_are_near_the_truth(installed):
+    fields = answer(installed("demo", "--json"))
+    for measure, found, truth in zip(fields["measure"], fields["answer"], fields["truth"], strict=True):
+        assert found == pytest.approx(truth, rel=0.1, abs=0.02 * (truth >= 0.05)), measure
+    assert Path("cosignal-demo.png").read_bytes().startswith(PNG)

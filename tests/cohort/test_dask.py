@@ -1,0 +1,60 @@
+"""A real cluster on loopback: a scheduler, and two workers in processes of their own."""
+
+import json
+import os
+import signal
+import socket
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import cosignal as cs
+from cosignal._cli import main
+
+# Dask leaves sockets to the garbage collector when a worker dies.
+pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_serial_result(tmp_path, capsys):
+    files = [tmp_path / f"{index}.npy" for index in range(10)]
+    for seed, path in enumerate(files):
+        np.save(path, cs.simulate.shared_rhythm(10.0, duration=120, rng=seed))
+    serial = cs.cohort.synchrony(files, fs=256)
+    patient = cs.simulate.patient_features(seizures=4, step=120, rng=0)
+    search = (patient.times, patient.features, patient.seizures)
+    periods = {"sops": [1200, 1800], "sphs": [300, 600]}
+
+    settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "silence_logs": 100}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **settings) as cluster,
+        Client(cluster) as client,
+    ):
+        victims = list(client.run(os.getpid).values())[:1]
+
+        def end_a_worker(done, total):
+            if victims:
+                assert done < total
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        executor = client.get_executor()
+        result = cs.cohort.synchrony(files, fs=256, folder=tmp_path / "out", executor=executor, progress=end_a_worker)
+        grid = cs.seizure.grid(*search, **periods, executor=executor)
+        status = main(["synchrony", str(files[0]), "--fs", "256", "--json", "--scheduler", cluster.scheduler_address])
+
+    assert (victims, result.failures, status) == ([], {}, 0)
+    for path in files:
+        np.testing.assert_array_equal(result[path].values, serial[path].values)
+    np.testing.assert_array_equal(grid.sensitivity, cs.seizure.grid(*search, **periods).sensitivity)
+    np.testing.assert_array_equal(
+        np.array(json.loads(capsys.readouterr().out)["values"], float), serial[files[0]].values
+    )
+
+
+def test_an_absent_scheduler_gives_one_line(capsys, monkeypatch):
+    monkeypatch.setattr("cosignal._cli.extraction._CONNECTION_SECONDS", 0.2)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        assert main(["synchrony", "a.edf", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}"]) == 1
+    error = capsys.readouterr().err
+    assert (error.count("\n"), "cannot reach a Dask scheduler" in error) == (1, True)
