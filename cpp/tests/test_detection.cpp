@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <stdexcept>
 
@@ -97,8 +98,8 @@ TEST(imposing_ranks_undoes_a_shuffle) {
 }
 
 TEST(end_matching_finds_a_period_and_survives_nan) {
-  auto x = check::noise(100, 1);
-  std::copy_n(x.begin(), 19, x.begin() + 81);
+  std::vector<double> x(100);
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::sin(2 * std::numbers::pi * static_cast<double>(i % 81) / 81);
   const std::array<std::size_t, 3> lengths{90, 81, 80};
   std::array<std::int64_t, 1> start{};
   std::array<std::int64_t, 1> length{};

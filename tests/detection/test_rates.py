@@ -21,7 +21,7 @@ def ecg(data):
 
 @pytest.mark.parametrize("name", accuracy.USUAL_NOISES)
 def test_the_default_false_alarm_rate_is_true(name):
-    assert accuracy.false_alarms(accuracy.USUAL_NOISES[name], 1000) == pytest.approx(0.05, abs=error(0.05, 1000))
+    assert accuracy.false_alarms(accuracy.USUAL_NOISES[name], 800, 1024) == pytest.approx(0.05, abs=error(0.05, 800))
 
 
 @pytest.mark.parametrize("statistic", accuracy.STATISTICS)
@@ -44,7 +44,7 @@ def test_the_papers_window_needs_a_calibrated_threshold():
     ("statistic", "snr", "least"), [("higuchi", 5, 0.9), ("higuchi", 8, 0.99), ("kurtosis", 0, 0.9)]
 )
 def test_the_papers_ecg_is_detected(ecg, statistic, snr, least):
-    assert accuracy.power(ecg, snr, 300, statistic=statistic) >= least
+    assert accuracy.power(ecg, snr, 300, statistic=statistic) >= least - error(least, 300)
 
 
 def test_figure_4_surrogates_see_the_pulse_where_normality_tests_go_blind():

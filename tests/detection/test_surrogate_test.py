@@ -85,7 +85,7 @@ def test_end_matching_keeps_a_long_stretch_of_a_fast_length(length):
 
 
 def test_end_matching_finds_a_true_period_and_changes_no_sample():
-    x = np.resize(coloured(900), 1000)
+    x = np.resize(cs.simulate.gaussian_pulse(900), 1000)
     result = cs.surrogate_test(x, statistic=np.median, rng=0)
     assert result.stop - result.start == 900
     assert result.statistic == np.median(x[:900])
@@ -142,12 +142,12 @@ def test_workers_axis_and_other_rows_change_no_bit():
 
 def test_memory_does_not_grow_with_the_surrogates():
     x, peaks = coloured(2048), []
-    for n in (39, 39, 3999):
+    for n in (39, 199, 3999):
         tracemalloc.start()
         cs.surrogate_test(x, n_surrogates=n, rng=0)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] < 1.5 * peaks[1]
+    assert peaks[2] < 1.1 * peaks[1] < 5e6
 
 
 @pytest.mark.parametrize("alternative", ["less", "greater", "two-sided"])

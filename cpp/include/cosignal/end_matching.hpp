@@ -11,7 +11,8 @@
 namespace cosignal {
 
 // For each row, finds the stretch with one of `lengths` whose ends agree best in value and slope, and writes its start
-// and length. Where a seam remains, the ratio of the zero-padded FFTs of the rows of `seams` and `filters` is the
+// and length. Of those that agree far within one usual step, it takes the first, so put the longest length first.
+// Where a seam remains, the ratio of the zero-padded FFTs of the rows of `seams` and `filters` is the
 // spectrum of what to add to the stretch. A row of `seams` is 0 where nothing need be added, or x does not vary.
 //
 // `filters` gets an autoregressive whitening filter, of order seams.length(), so it is one longer. `seams` gets the

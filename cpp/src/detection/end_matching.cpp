@@ -25,6 +25,10 @@ namespace {
 // digits.
 constexpr double kLeastInnovationVariance = 1e-16;
 
+// Ends this close, as a share of the usual squared step and bend, agree as well as matters. Seeking closer ones in
+// shorter stretches would only cost power.
+constexpr double kCloseEnough = 0.1;
+
 struct Stretch {
   std::size_t start;
   std::size_t length;
@@ -36,7 +40,7 @@ struct Scratch {
   std::vector<double> backward;
 };
 
-// A jump in value counts against the usual step, and a jump in slope against the usual bend. The first of equals wins.
+// A jump in value counts against the usual step, and a jump in slope against the usual bend.
 Stretch best_stretch(Scratch& scratch, std::span<const std::size_t> lengths, std::size_t order) {
   const std::vector<double>& x = scratch.standardized;
   const auto [step, bend] = COSIGNAL_SELECT(roughness)(x.data(), x.size(), scratch.forward.data());
@@ -47,6 +51,7 @@ Stretch best_stretch(Scratch& scratch, std::span<const std::size_t> lengths, std
       const double last = x[start + length - 1] - x[start - 1];
       const double before = x[start + length - 2] - x[start - 2];
       const double cost = 0.25 * bend * (last + before) * (last + before) + step * (last - before) * (last - before);
+      if (cost < kCloseEnough * step * bend) return {start, length};
       if (cost < least) {
         least = cost;
         best = {start, length};
