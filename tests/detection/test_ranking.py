@@ -45,8 +45,8 @@ def rank_quietly(signals, **options):
 
 @pytest.mark.parametrize("record", ["a01", "a02", "a03", "a04", "a05"])
 def test_abdominal_channels_rank_above_all_impostors(data, record):
-    real = [channel.data[:30_000] for channel in cs.read(data / "cinc2013" / f"{record}.hea")]
-    ranking = rank_quietly([*impostors(1000, 30).values(), np.zeros(30_000), *real], fs=1000)
+    real = [channel.data[:20_000] for channel in cs.read(data / "cinc2013" / f"{record}.hea")]
+    ranking = rank_quietly([*impostors(1000, 20).values(), np.zeros(20_000), *real], fs=1000)
     assert_array_equal(np.sort(ranking.order[:4]), np.flatnonzero(ranking.detected))
     assert_array_equal(np.flatnonzero(ranking.detected), len(ranking.order) + np.arange(-4, 0))
 
@@ -86,6 +86,14 @@ def test_frames_with_missing_samples_are_skipped():
         [False, True, True],
         0,
     )
+
+
+def test_short_gaps_in_every_frame_are_bridged_and_make_no_heartbeat():
+    others = impostors(1000, 20)
+    signals = np.array([beats(1000, 20), others["hum"], others["coloured"], others["white"]])
+    signals[:, np.abs(np.arange(20_000) % 800 - 200) <= 2] = np.nan
+    with pytest.warns(cs.MissingDataWarning, match="short gaps were bridged in 40"):
+        assert cs.heart.rank_channels(signals, fs=1000, rng=0).detected.tolist() == [True, False, False, False]
 
 
 def test_one_frame_at_the_lowest_rate_is_enough():

@@ -10,10 +10,7 @@ import scipy
 from cosignal._arguments.containers import channel_names, required_rate
 from cosignal._arguments.options import generator, number, worker_count
 from cosignal._arguments.source import as_source
-from cosignal._core import summary
-from cosignal._detection.comparison import Procedure
-from cosignal._detection.generators import draw_seeds
-from cosignal._detection.statistics import as_statistic
+from cosignal._detection.peakedness import CHANCE, tally_frames
 from cosignal._results import brief_repr
 from cosignal._types import BoolArray, FloatArray, IntArray, Seed, SignalLike
 from cosignal._warnings import ConstantSignalWarning, MissingDataWarning, warn
@@ -21,13 +18,7 @@ from cosignal._warnings import ConstantSignalWarning, MissingDataWarning, warn
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_QRS_BAND = (7.5, 41.5)  # hertz at half gain; with the transitions, drift below 1 and mains above 48 are stopped
-_TRANSITION = 13.0
-_ATTENUATION = 70.0  # decibels
-_FLOOR = 2e-3  # of a frame's standard deviation: several times what the filter lets through
-_WORKING_RATE = 120.0
 _LOWEST_RATE = 40.0
-_SURROGATES = 99  # noise exceeds them all in 1 % of frames
 _LEAST_FRACTION = 1 / 3
 _LEVEL = 0.01
 _SAMPLES_A_READ = 2**21
@@ -49,7 +40,7 @@ class ChannelRanking:
     fractions : ndarray
         The share of frames whose kurtosis exceeds that of all 99 surrogates.
     frames : ndarray
-        The number of frames without missing samples.
+        The number of frames that were not skipped.
     channels : tuple of str or None
         The channels' names, if they came with any.
     """
@@ -106,6 +97,7 @@ def rank_channels(
     ----------
     signals : array_like, shape (..., channel, time)
         Read a stretch at a time. A frame with a missing sample (NaN, infinite or masked) is skipped, with a warning.
+        If that leaves a channel no frame, as when each R peak is clipped, its gaps of up to 10 ms are bridged instead.
     fs : float
         The sampling rate in hertz, at least 40. A recording brings its own.
     frame : float
@@ -148,54 +140,33 @@ def rank_channels(
             f"signals has {samples} samples along axis {axis}, but frame={frame:g} at {fs:g} Hz needs at least {length}"
         )
     random = generator(rng)
-    procedure = Procedure(as_statistic("kurtosis", 2, workers), _SURROGATES, "match", "fourier", 1, workers)
 
-    frames, varying, peaked = np.zeros((3, *shape), np.int64)
-    evidence = np.zeros(shape)
+    tallies = np.zeros((2, 4, *shape))
     end, step = samples // length * length, max(_SAMPLES_A_READ // (math.prod(shape) * length), 1) * length
     for start in range(0, end, step):
-        block = source.read(start, min(start + step, end)).reshape(*shape, -1, length)
-        health = summary.classify(block)
-        z_scores, above_all = np.zeros(health.shape), np.zeros(health.shape, np.bool_)
-        if (usable := health == 0).any():
-            filtered = _qrs_band(summary.standardize(block[usable], workers), fs, random)
-            found = procedure.compare(filtered, draw_seeds(random, len(filtered)))
-            z_scores[usable], above_all[usable] = found.z_scores, found.at_or_above == 0
-        frames += (health != summary.NON_FINITE).sum(axis=-1)
-        varying += usable.sum(axis=-1)
-        peaked += above_all.sum(axis=-1)
-        evidence += np.arcsinh(z_scores).sum(axis=-1)  # one artefact's huge z must not outweigh the other frames
+        tallies += tally_frames(
+            source.read(start, min(start + step, end)).reshape(*shape, -1, length), fs, random, workers
+        )
+    whole, bridged = tallies
+    counts, varying, peaked, evidence = np.where(whole[0] > 0, whole, bridged)
+    frames = counts.astype(np.int64)
 
-    _warn_of_gaps(frames, varying, end // length)
+    _warn_of_gaps(whole[0], frames, varying, end // length)
     counted = np.where(varying > 0, frames, np.nan)
     scores, fractions = evidence / counted, peaked / counted
-    chance = scipy.special.bdtrc(peaked - 1, frames, 1 / (_SURROGATES + 1))
+    chance = scipy.special.bdtrc(peaked.astype(np.int64) - 1, frames, CHANCE)
     detected = (fractions >= _LEAST_FRACTION) & (chance <= _LEVEL * (1 + 1e-9))
     order = np.argsort(-scores, axis=-1, kind="stable")
     return ChannelRanking(order, scores, detected, fractions, frames, channel_names(signals))
 
 
-def _qrs_band(frames: FloatArray, fs: float, random: "np.random.Generator") -> FloatArray:
-    """Standardised frames, filtered and decimated, less the filter's transients and with a floor of noise.
-
-    The floor hides what is peaked but too small to mean anything: the remains of hum, and an ADC's single steps.
-    """
-    count, beta = scipy.signal.kaiserord(_ATTENUATION, _TRANSITION / (fs / 2))
-    cutoffs = [edge for edge in _QRS_BAND if edge + _TRANSITION / 2 <= fs / 2]
-    taps = scipy.signal.firwin(count | 1, cutoffs, window=("kaiser", beta), pass_zero=False, fs=fs)
-    down = max(int(fs / _WORKING_RATE), 1)
-    settled = slice(math.ceil((len(taps) - 1) / down), (frames.shape[-1] - 1) // down + 1)
-    filtered = scipy.signal.upfirdn(taps, frames, down=down)[:, settled]
-    steps = np.diff(np.sort(frames))
-    resolution = np.where(steps > 0, steps, np.inf).min(axis=-1, keepdims=True)
-    floor = np.maximum(_FLOOR, resolution / 2)
-    return np.asarray(filtered + floor * random.standard_normal(filtered.shape))
-
-
-def _warn_of_gaps(frames: IntArray, varying: IntArray, each: int) -> None:
-    if skipped := each * frames.size - int(frames.sum()):
+def _warn_of_gaps(whole: FloatArray, frames: IntArray, varying: FloatArray, each: int) -> None:
+    if (whole < each).any():
+        bridged = int(frames.sum() - whole.sum())
         warn(
-            f"signals has missing samples, so {skipped} of {each * frames.size} frames were skipped", MissingDataWarning
+            f"signals has missing samples, so {int((each - frames).sum())} of {each * frames.size} frames were skipped"
+            + (f", and short gaps were bridged in {bridged}" if bridged else ""),
+            MissingDataWarning,
         )
     if flat := np.count_nonzero((frames > 0) & (varying == 0)):
         warn(f"signals is constant in {flat} of {frames.size} channels, so their score is NaN", ConstantSignalWarning)

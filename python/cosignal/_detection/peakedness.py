@@ -1,0 +1,72 @@
+"""Frame by frame, whether the QRS band of a signal is more peaked than its surrogates."""
+
+import math
+
+import numpy as np
+import scipy
+
+from cosignal._core import summary
+from cosignal._detection.comparison import Procedure
+from cosignal._detection.generators import draw_seeds
+from cosignal._detection.statistics import as_statistic
+from cosignal._types import FloatArray
+
+_SURROGATES = 99
+CHANCE = 1 / (_SURROGATES + 1)  # that a frame of noise exceeds them all
+
+_QRS_BAND = (7.5, 41.5)  # hertz at half gain; with the transitions, drift below 1 and mains above 48 are stopped
+_TRANSITION = 13.0
+_ATTENUATION = 70.0  # decibels
+_FLOOR = 2e-3  # of a frame's standard deviation: several times what the filter lets through
+_WORKING_RATE = 120.0
+_LONGEST_BRIDGE = 0.01  # seconds
+
+
+def tally_frames(frames: FloatArray, fs: float, random: "np.random.Generator", workers: int) -> FloatArray:
+    """Sum the evidence in frames of shape (..., frame, time), first for whole frames and then for bridged ones.
+
+    The result has shape (2, 4, ...). The four sums are of the frames, of those that vary, of those that exceed all
+    their surrogates, and of asinh(z), in which one artefact's huge z cannot outweigh the other frames.
+    """
+    frames, gaps = _bridged(frames, fs)
+    health = summary.classify(frames)
+    varying = health == 0
+    z_scores, above_all = np.zeros(health.shape), np.zeros(health.shape, np.bool_)
+    if varying.any():
+        filtered = _qrs_band(summary.standardize(frames[varying], workers), gaps[varying], fs, random)
+        procedure = Procedure(as_statistic("kurtosis", 2, workers), _SURROGATES, "match", "fourier", 1, workers)
+        found = procedure.compare(filtered, draw_seeds(random, len(filtered)))
+        z_scores[varying], above_all[varying] = found.z_scores, found.at_or_above == 0
+    values = np.array([health != summary.NON_FINITE, varying, above_all, np.arcsinh(z_scores)])
+    return np.array([values.sum(axis=-1, where=kind) for kind in (gaps == 0, gaps > 0)])
+
+
+def _bridged(frames: FloatArray, fs: float) -> tuple[FloatArray, FloatArray]:
+    """The frames, with straight lines in those whose gaps are all short, and each frame's longest gap in seconds."""
+    gaps = np.zeros(frames.shape[:-1])
+    broken = np.argwhere(summary.classify(frames) == summary.NON_FINITE)
+    frames = frames.copy() if len(broken) else frames
+    for index in map(tuple, broken):
+        frame = frames[index]
+        known = np.flatnonzero(np.isfinite(frame))
+        gaps[index] = (np.diff(known, prepend=-1, append=len(frame)).max() - 1) / fs
+        if gaps[index] <= _LONGEST_BRIDGE:
+            frame[:] = np.interp(np.arange(len(frame)), known, frame[known])
+    return frames, gaps
+
+
+def _qrs_band(frames: FloatArray, gaps: FloatArray, fs: float, random: "np.random.Generator") -> FloatArray:
+    """Standardised frames, filtered and decimated, less the filter's transients and with a floor of noise.
+
+    The floor hides what is peaked but means nothing: the remains of hum, an ADC's single steps, and a bridge's error.
+    """
+    count, beta = scipy.signal.kaiserord(_ATTENUATION, _TRANSITION / (fs / 2))
+    cutoffs = [edge for edge in _QRS_BAND if edge + _TRANSITION / 2 <= fs / 2]
+    taps = scipy.signal.firwin(count | 1, cutoffs, window=("kaiser", beta), pass_zero=False, fs=fs)
+    down = max(int(fs / _WORKING_RATE), 1)
+    settled = slice(math.ceil((len(taps) - 1) / down), (frames.shape[-1] - 1) // down + 1)
+    filtered = scipy.signal.upfirdn(taps, frames, down=down)[:, settled]
+    steps = np.diff(np.sort(frames))
+    resolution = np.where(steps > 0, steps, np.inf).min(axis=-1)
+    floor = np.maximum(np.maximum(_FLOOR, resolution / 2), gaps * fs * taps.max())
+    return np.asarray(filtered + floor[:, None] * random.standard_normal(filtered.shape))
