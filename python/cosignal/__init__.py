@@ -1,21 +1,113 @@
 """How biosignals move together, which one leads, and whether a signal is more than noise."""
 
-from importlib import import_module
+import importlib as _importlib
+import typing as _typing
 
-from cosignal._association import *
-from cosignal._association.hurst import hurst as hurst
-from cosignal._association.rho import estimate_rho as estimate_rho
-from cosignal._association.significance import correlation_test as correlation_test
-from cosignal._build_info import BuildInfo as BuildInfo
-from cosignal._build_info import build_info as build_info
-from cosignal._delay import *
-from cosignal._detection import *
-from cosignal._io import *
-from cosignal._synchrony import *
-from cosignal._warnings import *
+from cosignal import _core
+from cosignal._association import CrossCorrelation, correlation, correlation_matrix, cross_correlation
+from cosignal._association.hurst import hurst
+from cosignal._association.rho import estimate_rho
+from cosignal._association.significance import CorrelationTest, correlation_test
+from cosignal._build_info import BuildInfo, build_info
+from cosignal._delay import (
+    Autocorrelation,
+    KalmanWhitener,
+    PartialAutocorrelation,
+    Whitened,
+    WhitenedDelay,
+    autocorrelation,
+    pacf,
+    whiten,
+    whitened_delay,
+)
+from cosignal._detection import SurrogateTest, curve_length, higuchi_fd, katz_fd, surrogate_test, surrogates
+from cosignal._io import Annotation, Channel, Recording, Timeline, read, read_seizures, read_timeline
+from cosignal._synchrony import (
+    BandSignals,
+    BandSynchrony,
+    Decomposition,
+    Instantaneous,
+    SynchronyStream,
+    band_synchrony,
+    emd,
+    hilbert_huang,
+    instantaneous,
+    phase_coherence,
+)
+from cosignal._warnings import (
+    ConstantSignalWarning,
+    ConvergenceWarning,
+    CosignalWarning,
+    FileWarning,
+    MissingDataWarning,
+)
+
+__version__ = _core.version
+
+if _typing.TYPE_CHECKING:
+    from cosignal import atrial, cohort, heart, seizure, simulate
+else:
+    # The applications load on first use, which keeps the import short.
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            return _importlib.import_module(f"cosignal.{name}")
+        raise AttributeError(f"module 'cosignal' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
 
 
-def __getattr__(name: str) -> object:
-    if name in ("atrial", "cohort", "heart", "seizure", "simulate"):
-        return import_module(f"cosignal.{name}")
-    raise AttributeError(f"module 'cosignal' has no attribute {name!r}")
+__all__ = [
+    "Annotation",
+    "Autocorrelation",
+    "BandSignals",
+    "BandSynchrony",
+    "BuildInfo",
+    "Channel",
+    "ConstantSignalWarning",
+    "ConvergenceWarning",
+    "CorrelationTest",
+    "CosignalWarning",
+    "CrossCorrelation",
+    "Decomposition",
+    "FileWarning",
+    "Instantaneous",
+    "KalmanWhitener",
+    "MissingDataWarning",
+    "PartialAutocorrelation",
+    "Recording",
+    "SurrogateTest",
+    "SynchronyStream",
+    "Timeline",
+    "Whitened",
+    "WhitenedDelay",
+    "atrial",
+    "autocorrelation",
+    "band_synchrony",
+    "build_info",
+    "cohort",
+    "correlation",
+    "correlation_matrix",
+    "correlation_test",
+    "cross_correlation",
+    "curve_length",
+    "emd",
+    "estimate_rho",
+    "heart",
+    "higuchi_fd",
+    "hilbert_huang",
+    "hurst",
+    "instantaneous",
+    "katz_fd",
+    "pacf",
+    "phase_coherence",
+    "read",
+    "read_seizures",
+    "read_timeline",
+    "seizure",
+    "simulate",
+    "surrogate_test",
+    "surrogates",
+    "whiten",
+    "whitened_delay",
+]

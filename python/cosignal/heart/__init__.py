@@ -1,8 +1,8 @@
 """Beats, heart rate, and their relation to pressure and noise."""
 
-from importlib import import_module as _import_module
-from pathlib import Path as _Path
+from cosignal.heart._beats import detect_beats
+from cosignal.heart._pressure import pressure_delay
+from cosignal.heart._ranking import ChannelRanking, rank_channels
+from cosignal.heart._rate import HeartRate, heart_rate
 
-for _file in sorted(_Path(__file__).parent.glob("_[a-z]*.py")):
-    _module = _import_module(f"{__name__}.{_file.stem}")
-    globals().update({_n: _v for _n, _v in vars(_module).items() if getattr(_v, "__module__", "") == _module.__name__})
+__all__ = ["ChannelRanking", "HeartRate", "detect_beats", "heart_rate", "pressure_delay", "rank_channels"]
