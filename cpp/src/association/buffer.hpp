@@ -3,27 +3,35 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
+#include <cstdint>
+#include <utility>
 
 #include "parallel.hpp"
+#include "simd/dispatch.hpp"
 
 namespace cosignal::association {
 
 // Memory that starts on a cache line, and is not cleared.
-void* allocate(std::size_t bytes);
-
-struct Release {
-  void operator()(void* memory) const noexcept;
+struct Block {
+  void* memory;
+  std::size_t bytes;
 };
+
+Block allocate(std::size_t bytes);
+void release(Block block) noexcept;
 
 template <class T>
 class Buffer {
  public:
+  Buffer() = default;
+  Buffer(Buffer&& other) noexcept : block_(std::exchange(other.block_, {})) {}
+  ~Buffer() { clear(); }
+
   // Makes room for `count` elements. Growing loses the old ones.
   T* hold(std::size_t count) {
-    if (count > capacity_) {
-      data_.reset(static_cast<T*>(allocate(count * sizeof(T))));
-      capacity_ = count;
+    if (count * sizeof(T) > block_.bytes) {
+      clear();
+      block_ = allocate(count * sizeof(T));
     }
     return data();
   }
@@ -33,12 +41,24 @@ class Buffer {
     return data();
   }
 
-  [[nodiscard]] T* data() const { return data_.get(); }
+  [[nodiscard]] T* data() const { return static_cast<T*>(block_.memory); }
 
  private:
-  std::unique_ptr<T, Release> data_;
-  std::size_t capacity_ = 0;
+  void clear() noexcept {
+    if (block_.memory != nullptr) release(std::exchange(block_, {}));
+  }
+
+  Block block_{};
 };
+
+// Asks for the cache line of array[index]. The index may be out of bounds.
+template <class T>
+COSIGNAL_INLINE void prefetch([[maybe_unused]] const T* array, [[maybe_unused]] std::size_t index) {
+#if defined(__GNUC__)
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(array) + index * sizeof(T);
+  __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
+#endif
+}
 
 // Calls body(begin, end) on consecutive pieces of [0, n), with a checkpoint after each.
 template <class Body>

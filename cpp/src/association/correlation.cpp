@@ -1,7 +1,9 @@
 #include <cmath>
-#include <vector>
 
-#include "association/profile.hpp"
+#include "association/coefficient.hpp"
+#include "association/kendall.hpp"
+#include "association/products.hpp"
+#include "association/ranks.hpp"
 #include "cosignal/association.hpp"
 #include "parallel.hpp"
 #include "require.hpp"
@@ -9,23 +11,24 @@
 namespace cosignal {
 namespace {
 
-using association::Buffer;
-using association::Profile;
-using association::Profiler;
-using association::Role;
+using namespace association;
 
 // One thread's scratch for pairs of rows.
 class PairCorrelator {
  public:
-  explicit PairCorrelator(Coefficient coefficient) : profiler_(coefficient) {}
+  explicit PairCorrelator(Coefficient coefficient) : coefficient_(coefficient) {}
 
-  // A row that broadcasting repeats keeps its profile.
   double whole(std::span<const double> x, std::span<const double> y) {
-    if (x.data() != last_x_) profiler_.describe(x, Role::kFirst, x_);
-    if (y.data() != last_y_) profiler_.describe(y, Role::kSecond, y_);
-    last_x_ = x.data();
-    last_y_ = y.data();
-    return profiler_.combine(x_, y_);
+    const bool order = is_order(coefficient_);
+    // A row that broadcasting repeats is prepared once. Only r_X needs both signals sorted at the same time.
+    if (x.data() != x_.samples) prepare(x, stores_[0], true, x_);
+    if (y.data() != y_.samples) prepare(y, stores_[order ? 1 : 0], coefficient_ != Coefficient::kOrder, y_);
+    if (!x_.varies || !y_.varies) return kNaN;
+    if (order) return bounded(order_statistics());
+    if (coefficient_ == Coefficient::kKendall) {
+      return bounded(kendall_.tau({x_.ranks.data(), x_.tied}, {y_.ranks.data(), y_.tied}, x.size()));
+    }
+    return bounded(sum_of_products(x_.scores.data(), y_.scores.data(), x.size()) / std::sqrt(x_.squares * y_.squares));
   }
 
   double finite_pairs(std::span<const double> x, std::span<const double> y) {
@@ -37,16 +40,45 @@ class PairCorrelator {
       kept_y[kept] = y[i];
       kept += x[i] * 0.0 == y[i] * 0.0;  // NaN unless both are finite
     }
-    last_x_ = last_y_ = nullptr;
+    x_.samples = y_.samples = nullptr;
     return kept == 0 ? kNaN : whole({kept_x, kept}, {kept_y, kept});
   }
 
  private:
-  Profiler profiler_;
-  Profile x_;
-  Profile y_;
-  const double* last_x_ = nullptr;
-  const double* last_y_ = nullptr;
+  struct Prepared {
+    const double* samples = nullptr;
+    bool varies = false;
+    Buffer<double> scores;  // standardised samples, or Spearman's centred ranks
+    double squares = 0.0;
+    Buffer<std::uint32_t> ranks;  // Kendall's
+    bool tied = false;
+  };
+
+  void prepare(std::span<const double> x, OrderingStore& store, bool indexed, Prepared& out) {
+    const std::size_t n = x.size();
+    out.samples = x.data();
+    out.varies = is_linear(coefficient_) ? standardize(x, {out.scores.hold(n), n}) : store.sort(x, indexed).varies();
+    if (!out.varies || is_order(coefficient_)) return;
+    if (coefficient_ == Coefficient::kKendall) {
+      write_lowest_ranks(store.ordering(), out.ranks.hold(n));
+      out.tied = store.ordering().has_ties();
+      return;
+    }
+    if (coefficient_ == Coefficient::kSpearman) write_centred_ranks(store.ordering(), out.scores.hold(n));
+    out.squares = sum_of_products(out.scores.data(), out.scores.data(), n);
+  }
+
+  [[nodiscard]] double order_statistics() const {
+    const double forward = order_coefficient(stores_[0].ordering(), stores_[1].ordering(), y_.samples);
+    if (coefficient_ == Coefficient::kOrder) return forward;
+    return 0.5 * (forward + order_coefficient(stores_[1].ordering(), stores_[0].ordering(), x_.samples));
+  }
+
+  Coefficient coefficient_;
+  OrderingStore stores_[2];
+  Kendall kendall_;
+  Prepared x_;
+  Prepared y_;
   Buffer<double> kept_x_;
   Buffer<double> kept_y_;
 };
@@ -59,30 +91,12 @@ void correlation(const Input& x, const Input& y, Coefficient coefficient, Missin
   require(x.length() >= 2, "a correlation needs at least 2 samples");
   require(out.size() == x.count(), "the output must have a value for each row of x");
   parallel_for(
-      x.count(), 2 * association::profile_cost(coefficient, x.length()), execution,
+      x.count(), 2 * signal_cost(coefficient, x.length()), execution,
       [=] { return PairCorrelator(coefficient); },
       [&](std::size_t row, PairCorrelator& correlator) {
         out[row] =
             missing == Missing::kOmit ? correlator.finite_pairs(x[row], y[row]) : correlator.whole(x[row], y[row]);
       });
-}
-
-void correlation_matrix(const Input& signals, std::size_t channels, Coefficient coefficient, std::span<double> out,
-                        const Execution& execution) {
-  require(channels > 0 && signals.count() % channels == 0, "the rows must make whole sets of channels");
-  require(signals.length() >= 2, "a correlation needs at least 2 samples");
-  require(out.size() / channels == signals.count() && out.size() % channels == 0, "the output must hold the matrices");
-  std::vector<Profile> profiles(channels);
-  const auto make = [=] { return Profiler(coefficient); };
-  for (std::size_t first = 0; first < signals.count(); first += channels) {
-    parallel_for(
-        channels, association::profile_cost(coefficient, signals.length()), execution, make,
-        [&](std::size_t i, Profiler& profiler) { profiler.describe(signals[first + i], Role::kBoth, profiles[i]); });
-    parallel_for(channels, channels * signals.length(), execution, make, [&](std::size_t i, Profiler& profiler) {
-      for (std::size_t j = 0; j < channels; ++j)
-        out[(first + i) * channels + j] = profiler.combine(profiles[i], profiles[j]);
-    });
-  }
 }
 
 }  // namespace cosignal

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "association/profile.hpp"
+#include "association/coefficient.hpp"
 #include "cosignal/summary.hpp"
 #include "require.hpp"
 

@@ -26,17 +26,17 @@ inline std::size_t next_descent(const double* x, std::size_t from, std::size_t n
   return n;
 }
 
-// The first i >= from with sorted[i] == sorted[i + 1], or n.
-inline std::size_t next_tie(const double* sorted, std::size_t from, std::size_t n) {
-  for (; from + kWidth < n; from += kWidth) {
-    const auto rises =
-        static_cast<std::size_t>(std::countr_one(lanes_above(load(sorted + from + 1), load(sorted + from))));
-    if (rises != kWidth) return from + rises;
+// Bit k says whether sorted[from + k] and the value after it both exist and are equal.
+inline std::uint64_t tied_with_next(const double* sorted, std::size_t from, std::size_t n) {
+  const std::size_t count = std::min<std::size_t>(n - 1 - from, 64);
+  const double* x = sorted + from;
+  std::uint64_t ties = 0;
+  std::size_t k = 0;
+  for (; k + kWidth <= count; k += kWidth) {
+    ties |= std::uint64_t{lanes_above(load(x + k + 1), load(x + k)) ^ ((1U << kWidth) - 1)} << k;
   }
-  for (; from + 1 < n; ++from) {
-    if (sorted[from] == sorted[from + 1]) return from;
-  }
-  return n;
+  for (; k < count; ++k) ties |= std::uint64_t{x[k] == x[k + 1]} << k;
+  return ties;
 }
 
 // The first i > from with sorted[i] > sorted[from], or n.

@@ -1,6 +1,6 @@
 #include <array>
 
-#include "association/profile.hpp"
+#include "association/coefficient.hpp"
 #include "association/stage.hpp"
 
 namespace cosignal {
@@ -8,9 +8,12 @@ namespace {
 
 using namespace association;
 
+// For each step, the place in the sorted overlap of the sample that is then dropped.
+using DroppedRanks = std::array<std::uint32_t, kStageLags>;
+
 struct Side {
   const Overlap& overlap;
-  std::array<std::uint32_t, kStageLags> dropped_ranks;
+  DroppedRanks dropped_ranks;
 };
 
 }  // namespace
@@ -23,8 +26,8 @@ namespace cosignal::association {
 
 // Numerators and denominators take turns, so that either's arrays have the first-level cache to themselves.
 void order_stage(const Overlap& x, const Overlap& y, bool symmetric, std::span<double> out, StageScratch& scratch) {
-  const Side x_side{x, x.dropped_ranks(out.size())};
-  const Side y_side{y, y.dropped_ranks(out.size())};
+  const Side x_side{x, COSIGNAL_SELECT(find_dropped_ranks)(x)};
+  const Side y_side{y, COSIGNAL_SELECT(find_dropped_ranks)(y)};
   std::array<double, kStageLags> denominators{};
   COSIGNAL_SELECT(write_denominators)(x_side, y_side, {denominators.data(), out.size()}, scratch);
 

@@ -1,11 +1,41 @@
 // r_X through a stage. Its weight for a sample is the sample less its mirror, the one as far from the other end of the
 // sorted list. Dropping a sample changes only the weights that lie nearer the middle than it did.
 
+DroppedRanks find_dropped_ranks(const Overlap& x) {
+  const Ordering& ordering = x.ordering();
+  // The last entry takes the samples that outlast the stage. Counting from either end is its own inverse.
+  alignas(64) std::int32_t ranks[kStageLags + 1] = {};
+  for (std::size_t i = 0; i < ordering.size; ++i) {
+    ranks[std::min(x.dropped(ordering.order[i]), kStageLags)] = static_cast<std::int32_t>(i);
+  }
+  DroppedRanks dropped;
+  for (std::size_t step = 0; step < kStageLags; ++step) {
+    const std::int32_t rank = ranks[step];
+    dropped[step] = static_cast<std::uint32_t>(rank);
+    for (std::size_t k = 0; k < kStageLags; ++k) ranks[k] -= ranks[k] > rank;
+  }
+  return dropped;
+}
+
+// Moves list[first + 1 .. last] down by one, in whole vectors, which may spoil a vector's worth after them.
+template <class T>
+COSIGNAL_INLINE void shift_down(T* list, std::size_t first, std::size_t last) {
+  constexpr std::size_t kStep = sizeof(Bits) / sizeof(T);
+  Bits head;
+  std::memcpy(&head, list + first + 1, sizeof head);
+  for (std::size_t i = (first / kStep + 1) * kStep; i < last; i += kStep) {
+    Bits aligned;
+    std::memcpy(&aligned, list + i + 1, sizeof aligned);
+    std::memcpy(list + i, &aligned, sizeof aligned);
+  }
+  std::memcpy(list + first, &head, sizeof head);
+}
+
 // A sorted list as two halves, each from its own end inwards, so that mirrors share an index. Both hold an odd middle.
 template <class T>
 struct Folded {
   Folded(const T* sorted, std::size_t n, Buffer<T>& memory) : size(n) {
-    const std::size_t stride = (half() + 15) / 16 * 16;
+    const std::size_t stride = (half() / 16 + 2) * 16;  // erasing runs on for up to a vector
     low = memory.hold(2 * stride);
     high = low + stride;
     std::copy_n(sorted, half(), low);
@@ -20,7 +50,7 @@ struct Folded {
     T* const side = depth == rank ? low : high;
     const T* const other = depth == rank ? high : low;
     const std::size_t last = half() - 1;
-    std::memmove(side + depth, side + depth + 1, (last - depth) * sizeof(T));
+    shift_down(side, depth, last);
     side[last] = other[last];
     --size;
     return depth;
@@ -68,6 +98,36 @@ void write_denominators(const Side& x, const Side& y, std::span<double> out, Sta
   }
 }
 
+// Loads and stores share the address units, so the loads go two at a time.
+void scatter_weights(const Folded<double>& sorted, const Folded<std::uint32_t>& times, std::size_t first, double* weights) {
+  const double* high = sorted.high;
+  const double* low = sorted.low;
+  const std::uint32_t* high_times = times.high;
+  const std::uint32_t* low_times = times.low;
+  const std::size_t half = sorted.half();
+  std::size_t i = first;
+#if COSIGNAL_WIDTH >= 4
+  const auto put = [weights](const std::uint32_t* at, __m128d two) {
+    std::uint64_t both = 0;
+    std::memcpy(&both, at, sizeof both);
+    _mm_storel_pd(weights + (both & 0xFFFF'FFFF), two);
+    _mm_storeh_pd(weights + (both >> 32), two);
+  };
+  for (; i + 4 <= half; i += 4) {
+    const __m256d spreads = _mm256_loadu_pd(high + i) - _mm256_loadu_pd(low + i);
+    put(high_times + i, _mm256_castpd256_pd128(spreads));
+    put(low_times + i, -_mm256_castpd256_pd128(spreads));
+    put(high_times + i + 2, _mm256_extractf128_pd(spreads, 1));
+    put(low_times + i + 2, -_mm256_extractf128_pd(spreads, 1));
+  }
+#endif
+  for (; i < half; ++i) {
+    const double spread = high[i] - low[i];
+    weights[high_times[i]] = spread;
+    weights[low_times[i]] = -spread;
+  }
+}
+
 // Without ties, the weights are kept in time order, and each numerator is a plain dot product.
 void add_distinct_numerators(const Side& x, const Overlap& y, const double* y_in_units, std::span<double> out,
                              StageScratch& scratch) {
@@ -76,11 +136,7 @@ void add_distinct_numerators(const Side& x, const Overlap& y, const double* y_in
   Folded<std::uint32_t> times(ordering.order, ordering.size, scratch.integers[0]);
   double* weights = scratch.reals[1].hold(ordering.size);
   for (std::size_t step = 0, changed = 0; step < out.size(); ++step) {
-    for (std::size_t i = changed; i < sorted.half(); ++i) {
-      const double spread = sorted.high[i] - sorted.low[i];
-      weights[times.high[i]] = spread;
-      weights[times.low[i]] = -spread;
-    }
+    scatter_weights(sorted, times, changed, weights);
     out[step] += dot(weights + x.overlap.first(step), y_in_units + y.first(step), sorted.size);
     changed = sorted.erase(x.dropped_ranks[step]);
     times.erase(x.dropped_ranks[step]);

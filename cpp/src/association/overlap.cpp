@@ -43,26 +43,4 @@ std::size_t Overlap::steady_lags(std::size_t lags) const {
   return lags;
 }
 
-std::array<std::uint32_t, kStageLags> Overlap::dropped_ranks(std::size_t lags) const {
-  std::array<double, kStageLags> values{};
-  for (std::size_t step = 0; step < lags; ++step) values[step] = samples_[dropped(step)];
-
-  // All the binary searches advance together, without branches, so that their loads overlap.
-  std::array<std::uint32_t, kStageLags> ranks{};
-  for (std::size_t left = ordering_.size; left > 1; left -= left / 2) {
-    const auto half = static_cast<std::uint32_t>(left / 2);
-    for (std::size_t step = 0; step < lags; ++step) {
-      ranks[step] += half * (ordering_.sorted[ranks[step] + half - 1] < values[step]);
-    }
-  }
-  for (std::size_t step = lags; step-- > 0;) {
-    const auto rank = static_cast<std::int32_t>(ranks[step]);
-    std::uint32_t gone_below = 0;
-    for (std::size_t earlier = 0; earlier < step; ++earlier)
-      gone_below += static_cast<std::int32_t>(ranks[earlier]) < rank;
-    ranks[step] -= gone_below;
-  }
-  return ranks;
-}
-
 }  // namespace cosignal::association

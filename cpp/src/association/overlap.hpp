@@ -1,7 +1,6 @@
 // The part of a signal that overlaps the other, through a stage: a run of lags, each of which drops one sample.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -30,9 +29,6 @@ class Overlap {
   // The time of the first sample left at a step, and of the sample that is dropped after it.
   [[nodiscard]] std::size_t first(std::size_t step) const { return drops_front_ ? step : 0; }
   [[nodiscard]] std::size_t dropped(std::size_t step) const { return drops_front_ ? step : samples_.size() - 1 - step; }
-
-  // For each step, how many of the samples left are below the one that is dropped.
-  [[nodiscard]] std::array<std::uint32_t, kStageLags> dropped_ranks(std::size_t lags) const;
 
  private:
   std::span<const double> samples_;

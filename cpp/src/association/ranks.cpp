@@ -4,6 +4,7 @@
 
 namespace cosignal {
 using association::Ordering;
+using association::prefetch;
 using association::Units;
 }  // namespace cosignal
 
@@ -13,12 +14,16 @@ using association::Units;
 namespace cosignal {
 namespace association {
 
-bool Ordering::has_ties() const { return COSIGNAL_SELECT(next_tie)(sorted, 0, size) < size; }
+bool Ordering::has_ties() const { return COSIGNAL_SELECT(any_tie)(sorted, size); }
 
 Range OrderingStore::sort(std::span<const double> x, bool indexed) {
   size_ = x.size();
   const std::span sorted(sorted_.hold(size_), size_);
   return indexed ? sorter_.argsort(x, sorted, {order_.hold(size_), size_}) : sorter_.sort(x, sorted);
+}
+
+double order_coefficient(const Ordering& x, const Ordering& sorted_y, const double* y) {
+  return COSIGNAL_SELECT(order_ratio)(x, sorted_y, y);
 }
 
 void write_spreads(const Ordering& x, double* out) { COSIGNAL_SELECT(spreads)(x.sorted, x.size, Units(x).scale, out); }
@@ -39,6 +44,7 @@ void write_lowest_ranks(const Ordering& x, std::uint32_t* out) {
       rank = std::max(rank,
                       static_cast<std::uint32_t>(i) * (x.sorted[i] > x.sorted[i - 1]));  // ties would mislead a branch
       out[x.order[i]] = rank;
+      prefetch(out, x.order[std::min(i + 32, x.size - 1)]);
     }
   });
 }

@@ -45,6 +45,9 @@ class OrderingStore {
   std::size_t size_ = 0;
 };
 
+// r_X(x, y) of two signals that vary. `sorted_y` needs no order.
+double order_coefficient(const Ordering& x, const Ordering& sorted_y, const double* y);
+
 // Writes the size / 2 distances between the i-th largest and the i-th smallest sample, in Units.
 void write_spreads(const Ordering& x, double* out);
 

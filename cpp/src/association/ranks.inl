@@ -8,25 +8,7 @@ void in_units(const double* x, std::size_t n, Units units, double* out) {
   for (std::size_t i = 0; i < n; ++i) out[i] = units(x[i]);
 }
 
-// Gives each sample the score of its place in the order. Equal samples share their mean score.
-template <class Score>
-void write_scores(Ordering x, Score score, double* out) {
-  constexpr std::size_t kPiece = 1 << 16;
-  for (std::size_t first = 0; first < x.size;) {
-    const std::size_t begun = first;
-    const std::size_t limit = std::min(first + kPiece, x.size);
-    while (first < limit) {
-      const std::size_t tie = std::min(next_tie(x.sorted, first, std::min(limit + 1, x.size)), limit);
-      for (; first < tie; ++first) out[x.order[first]] = score.at(first);
-      if (tie == limit) break;
-      const std::size_t last = end_of_tie(x.sorted, first + 1, x.size);
-      const double mean = score.mean(first, last);
-      for (; first < last; ++first) out[x.order[first]] = mean;
-    }
-    checkpoint(2 * (first - begun));
-  }
-}
-
+// A score gives a value to each place in the order, and the mean over places that are tied.
 struct Weight {
   const double* sorted;
   std::size_t size;
@@ -40,7 +22,7 @@ struct Weight {
     std::size_t i = size - last;
     for (; i + kWidth < size - first; i += kWidth) total += value - load(sorted + i) * scale;
     total += value - load_first(sorted + i, size - first - i, sorted[first]) * scale;
-    return sum(total) / static_cast<double>(last - first);
+    return sum(total) / static_cast<double>(static_cast<std::int64_t>(last - first));
   }
 };
 
@@ -50,10 +32,107 @@ struct CentredRank {
   [[nodiscard]] double at(std::size_t i) const { return mean(i, i + 1); }
 
   [[nodiscard]] double mean(std::size_t first, std::size_t last) const {
-    return static_cast<double>(static_cast<std::int64_t>(first + last - size));
+    return static_cast<std::int32_t>(first + last - size);
   }
 };
+
+// The scores of one stretch of the order after another, so that they never leave the first-level cache.
+template <class Score>
+class Tiles {
+ public:
+  static constexpr std::size_t kSize = 512;
+
+  Tiles(Ordering x, Score score) : x_(x), score_(score) {}
+
+  // Moves to the next tile, with the scores that its places would have if none were tied.
+  bool next() {
+    checkpoint(4 * size());
+    begin_ = end_;
+    end_ = std::min(begin_ + kSize, x_.size);
+    const Score score = score_;
+    for (std::size_t i = 0, first = begin_, count = size(); i < count; ++i) scores_[i] = score.at(first + i);
+    return begin_ < end_;
+  }
+
+  void average_ties() {
+    if (tie_end_ > begin_) share_mean(begin_);
+    for (std::size_t word = std::max(begin_, tie_end_); word < end_; word = std::max(word + 64, tie_end_)) {
+      // Adding the lowest bit of a run of ones clears the run.
+      for (std::uint64_t ties = tied_with_next(x_.sorted, word, x_.size); ties != 0; ties &= ties + (ties & (0 - ties))) {
+        const auto skipped = static_cast<std::size_t>(std::countr_zero(ties));
+        const std::size_t first = word + skipped;
+        if (first >= end_) return;
+        tie_end_ = first + static_cast<std::size_t>(std::countr_one(ties >> skipped)) + 1;
+        if (tie_end_ > word + 64) tie_end_ = end_of_tie(x_.sorted, word + 64, x_.size);
+        tie_mean_ = score_.mean(first, tie_end_);
+        share_mean(first);
+      }
+    }
+  }
+
+  // Overlaps the cache misses of a long signal, which stores would take one by one.
+  void prefetch_times(const double* signal) const {
+    if (x_.size <= 4096) return;
+    for (std::size_t i = begin_; i < end_; ++i) prefetch(signal, x_.order[i]);
+  }
+
+  [[nodiscard]] std::size_t begin() const { return begin_; }
+  [[nodiscard]] std::size_t size() const { return end_ - begin_; }
+  [[nodiscard]] const double* scores() const { return scores_; }
+
+ private:
+  void share_mean(std::size_t first) {
+    const std::size_t last = std::min(tie_end_, end_) - begin_;
+    std::size_t i = first - begin_;
+    for (; i + kWidth < last; i += kWidth) store(scores_ + i, broadcast(tie_mean_));
+    store_first(scores_ + i, last - i, broadcast(tie_mean_));
+  }
+
+  alignas(64) double scores_[kSize];
+  Ordering x_;
+  Score score_;
+  std::size_t begin_ = 0;
+  std::size_t end_ = 0;
+  std::size_t tie_end_ = 0;  // of the last tie, which may reach into later tiles
+  double tie_mean_ = 0.0;
+};
+
+template <class Score>
+void write_scores(Ordering x, Score score, double* out) {
+  for (Tiles tiles(x, score); tiles.next();) {
+    tiles.average_ties();
+    tiles.prefetch_times(out);
+    const std::uint32_t* times = x.order + tiles.begin();
+    for (std::size_t i = 0; i < tiles.size(); ++i) out[times[i]] = tiles.scores()[i];
+  }
+}
 
 void weights(Ordering x, double scale, double* out) { write_scores(x, Weight{x.sorted, x.size, scale}, out); }
 
 void centred_ranks(Ordering x, double* out) { write_scores(x, CentredRank{x.size}, out); }
+
+// Both sums take the same steps, so an increasing relation without ties gives exactly 1.
+double order_ratio(Ordering x, Ordering sorted_y, const double* y) {
+  const Units units(sorted_y);
+  alignas(64) double partners[Tiles<Weight>::kSize];
+  double numerator = 0.0;
+  double denominator = 0.0;
+  for (Tiles tiles(x, Weight{x.sorted, x.size, Units(x).scale}); tiles.next();) {
+    const std::size_t count = tiles.size();
+    tiles.prefetch_times(y);
+    in_units(sorted_y.sorted + tiles.begin(), count, units, partners);
+    denominator += dot(tiles.scores(), partners, count);
+    tiles.average_ties();
+    const std::uint32_t* times = x.order + tiles.begin();
+    for (std::size_t i = 0; i < count; ++i) partners[i] = units(y[times[i]]);
+    numerator += dot(tiles.scores(), partners, count);
+  }
+  return numerator / denominator;
+}
+
+bool any_tie(const double* sorted, std::size_t n) {
+  for (std::size_t word = 0; word < n; word += 64) {
+    if (tied_with_next(sorted, word, n) != 0) return true;
+  }
+  return false;
+}

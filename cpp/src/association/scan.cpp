@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "association/linear_scan.hpp"
-#include "association/profile.hpp"
+#include "association/coefficient.hpp"
 #include "association/stage.hpp"
 #include "cosignal/association.hpp"
 #include "parallel.hpp"
@@ -77,7 +77,7 @@ void sorted_scans(const Input& x, const Input& y, Coefficient coefficient, const
                   const Execution& execution) {
   const std::size_t runs = 2 * (out.length() / 2 / kStageLags + 1);
   // Each thread sorts the rows that it meets, so a row is shared out only if rows are too few to go round.
-  const std::size_t runs_per_item = x.count() / 4 >= execution.workers ? runs : 1;
+  const std::size_t runs_per_item = rows_go_round(x.count(), execution) ? runs : 1;
   const std::size_t items_per_row = runs / runs_per_item;
   const std::size_t row_cost = (out.length() / 2 + 20) * x.length() * (coefficient == Coefficient::kKendall ? 8 : 1);
   parallel_for(

@@ -12,6 +12,7 @@ namespace {
 
 using association::Grid;
 using association::in_pieces;
+using association::prefetch;
 
 constexpr std::size_t kFewValues = 12;     // up to this, insertion is fastest
 constexpr std::size_t kBlock = 4096;       // the most that one network sorts

@@ -88,7 +88,10 @@ void sort_buckets(Source from, Part to, const Range& range, int depth, Sorter::S
     for (std::size_t i = begin; i < end; ++i) {
       const std::uint32_t place = next[cells[cell_of[i]]]++;
       to.values[place] = from.values[i];
-      if (to.indices != nullptr) to.indices[place] = from.index(i);
+      prefetch(to.values, place + 8);
+      if (to.indices == nullptr) continue;
+      to.indices[place] = from.index(i);
+      prefetch(to.indices, place + 16);
     }
   });
 
