@@ -8,7 +8,7 @@ using Keys = std::int32_t __attribute__((vector_size(8 * COSIGNAL_WIDTH), may_al
 #endif
 
 inline constexpr std::size_t kColumns = sizeof(Keys) / sizeof(std::int32_t);
-inline constexpr std::size_t kFewestRows = 8;
+inline constexpr std::size_t kFewestKeys = 8 * kColumns;
 
 COSIGNAL_INLINE void put_in_order(Keys& a, Keys& b) {
   const Keys low = a < b ? a : b;
@@ -118,13 +118,32 @@ void merge_columns(Keys* rows, std::size_t count) {
   clean_runs(rows, count, count);
   if constexpr (kRun < kColumns) merge_columns<2 * kRun>(rows, count);
 }
+
+// Writes the keys at even places, and then those at odd places.
+template <std::size_t... kColumn>
+void unzip(const Keys* rows, std::size_t count, Keys* out, std::index_sequence<kColumn...>) {
+  for (std::size_t i = 0; i < count / 2; ++i) {
+    const Keys first = rows[2 * i];
+    const Keys second = rows[2 * i + 1];
+    out[i] = __builtin_shufflevector(first, second, (2 * kColumn)...);
+    out[i + count / 2] = __builtin_shufflevector(first, second, (2 * kColumn + 1)...);
+  }
+}
 #endif
 
-// `keys` starts on a cache line. `count` is a power of two, and at least kFewestRows.
-void sort_keys(std::int32_t* keys, std::size_t count) {
+// `keys` starts on a cache line, and has room for twice `size`, which is a power of two and at least kFewestKeys.
+// Returns the half that then holds them in order.
+std::int32_t* sort_keys(std::int32_t* keys, std::size_t size) {
+  const std::size_t count = size / kColumns;
   Keys* rows = reinterpret_cast<Keys*>(keys);
   sort_columns(rows, count);
 #if COSIGNAL_WIDTH > 1
   merge_columns<2>(rows, count);
+  Keys* spare = rows + count;
+  for (std::size_t left = kColumns; left > 1; left /= 2) {
+    unzip(rows, count, spare, Columns{});
+    std::swap(rows, spare);
+  }
 #endif
+  return reinterpret_cast<std::int32_t*>(rows);
 }

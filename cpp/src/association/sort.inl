@@ -8,41 +8,37 @@ Grid choose_grid(const double* x, std::size_t n, const Range& range, int bits, i
   return depth < kFittedDepths ? Grid::fitted(x, n, range, bits) : Grid(range, bits);
 }
 
-// Fetches the values, and their indices, in the order of the sorted keys.
-void follow_keys(const std::int32_t* keys, std::size_t rows, std::uint32_t index_mask, Source from, Part to) {
-  for (std::size_t first = 0; first < to.size; first += rows, ++keys) {
-    const std::size_t count = std::min(rows, to.size - first);
-    double* values = to.values + first;
-    const auto index_at = [=](std::size_t row) {
-      return static_cast<std::uint32_t>(keys[row * kColumns]) & index_mask;
-    };
-    if (to.indices == nullptr) {
-      for (std::size_t row = 0; row < count; ++row) values[row] = from.values[index_at(row)];
-      continue;
-    }
-    std::uint32_t* indices = to.indices + first;
-    for (std::size_t row = 0; row < count; ++row) {
-      const std::uint32_t index = index_at(row);
-      values[row] = from.values[index];
-      indices[row] = from.indices == nullptr ? index : from.indices[index];
-    }
+// Meanwhile it asks for the memory after `to`, which is the next bucket.
+template <class T>
+void gather(const T* __restrict from, const std::uint32_t* __restrict places, std::size_t n, T* __restrict to) {
+  constexpr std::size_t kLine = 64 / sizeof(T);
+  std::size_t i = 0;
+  for (; i + kLine <= n; i += kLine) {
+    prefetch<association::Cache::kSecond>(to, n + i);
+    for (std::size_t k = 0; k < kLine; ++k) to[i + k] = from[places[i + k]];
   }
+  for (; i < n; ++i) to[i] = from[places[i]];
 }
 
 // Sorts 32-bit keys, each a value's cell above its index, and then the few cells whose values are out of order.
 void sort_block(Source from, Part to, const Range& range, int depth, Sorter::Scratch& scratch) {
   const std::size_t n = to.size;
-  const std::size_t padded = std::max(std::bit_ceil(n), kFewestRows * kColumns);
+  const std::size_t padded = std::max(std::bit_ceil(n), kFewestKeys);
   const int index_bits = static_cast<int>(std::bit_width(n - 1));
   const Grid grid = choose_grid(from.values, n, range, 31 - index_bits, depth);
 
-  std::int32_t* keys = scratch.keys.hold(padded);
+  std::int32_t* keys = scratch.keys.hold(2 * padded);
   for (std::uint32_t i = 0; i < static_cast<std::uint32_t>(n); ++i) {
     keys[i] = static_cast<std::int32_t>(grid.cell(from.values[i]) << index_bits | i);
   }
   std::fill(keys + n, keys + padded, std::numeric_limits<std::int32_t>::max());
-  sort_keys(keys, padded / kColumns);
-  follow_keys(keys, padded / kColumns, (1U << index_bits) - 1, from, to);
+  keys = sort_keys(keys, padded);
+
+  const bool places_are_indices = to.indices != nullptr && from.indices == nullptr;
+  std::uint32_t* places = places_are_indices ? to.indices : reinterpret_cast<std::uint32_t*>(keys);
+  for (std::size_t i = 0; i < n; ++i) places[i] = static_cast<std::uint32_t>(keys[i]) & ((1U << index_bits) - 1);
+  gather(from.values, places, n, to.values);
+  if (from.indices != nullptr) gather(from.indices, places, n, to.indices);
 
   for (std::size_t first = next_descent(to.values, 0, n); first < n;) {
     const std::uint32_t cell = grid.cell(to.values[first]);
@@ -68,6 +64,21 @@ std::vector<std::uint32_t> form_buckets(std::span<std::uint32_t> cells, std::siz
   return starts;
 }
 
+template <bool kIndexed>
+void deal(Source from, std::size_t begin, std::size_t end, const std::uint16_t* cell_of, const std::uint32_t* bucket_of,
+          std::uint32_t* cursors, Part to) {
+#pragma GCC unroll 4
+  for (std::size_t i = begin; i < end; ++i) {
+    const std::size_t place = cursors[bucket_of[cell_of[i]]]++;
+    to.values[place] = from.values[i];
+    prefetch(to.values, place + 8);
+    if constexpr (kIndexed) {
+      to.indices[place] = from.index(i);
+      prefetch(to.indices, place + 16);
+    }
+  }
+}
+
 // Deals the values into buckets that fit the cache, and sorts each.
 void sort_buckets(Source from, Part to, const Range& range, int depth, Sorter::Scratch& scratch) {
   const std::size_t n = to.size;
@@ -79,20 +90,14 @@ void sort_buckets(Source from, Part to, const Range& range, int depth, Sorter::S
   std::fill(cells.begin(), cells.end(), 0);
   in_pieces(n, [=](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) cell_of[i] = static_cast<std::uint16_t>(grid.cell(from.values[i]));
+#pragma GCC unroll 4
     for (std::size_t i = begin; i < end; ++i) ++cells[cell_of[i]];
   });
 
   const std::vector<std::uint32_t> starts = form_buckets(cells, std::max(kBucket, n / kMostBuckets));
   std::vector<std::uint32_t> cursors = starts;
-  in_pieces(n, [=, next = cursors.data()](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) {
-      const std::uint32_t place = next[cells[cell_of[i]]]++;
-      to.values[place] = from.values[i];
-      prefetch(to.values, place + 8);
-      if (to.indices == nullptr) continue;
-      to.indices[place] = from.index(i);
-      prefetch(to.indices, place + 16);
-    }
+  in_pieces(n, [&](std::size_t begin, std::size_t end) {
+    (to.indices == nullptr ? deal<false> : deal<true>)(from, begin, end, cell_of, cells.data(), cursors.data(), to);
   });
 
   for (std::size_t k = 0; k + 1 < starts.size(); ++k) {
