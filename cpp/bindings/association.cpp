@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
+#include <cstdint>
+#include <limits>
 #include <string>
 #include <string_view>
 
@@ -32,6 +33,24 @@ py::array correlate(const py::array& x, const py::array& y, std::string_view met
   without_gil(workers, [&](const Execution& execution) {
     correlation(x_rows, y_rows, coefficient, omit ? Missing::kOmit : Missing::kPropagate, out, execution);
   });
+  return result;
+}
+
+// The commonest call, where checks in Python would cost half as much as the kernel. NaN sends the caller the long way.
+double correlate_plain(const py::array& x, const py::array& y, std::string_view method) {
+  constexpr py::ssize_t kLongest = 1 << 16;
+  const auto plain = [&](const py::array& signal) {
+    return signal.ndim() == 1 && signal.size() == x.size() &&
+           py::isinstance<py::array_t<double, py::array::c_style>>(signal) &&
+           reinterpret_cast<std::uintptr_t>(signal.data()) % alignof(double) == 0;
+  };
+  double result = std::numeric_limits<double>::quiet_NaN();
+  if (x.size() < 2 || x.size() > kLongest || !plain(x) || !plain(y)) return result;
+  const Input x_row(static_cast<const double*>(x.data()), 1, static_cast<std::size_t>(x.size()));
+  const Input y_row(static_cast<const double*>(y.data()), 1, x_row.length());
+  const auto coefficient = named<Coefficient>(kMethods, method);
+  const py::gil_scoped_release released;
+  correlation(x_row, y_row, coefficient, Missing::kPropagate, {&result, 1});
   return result;
 }
 
@@ -84,6 +103,7 @@ py::array score(const py::array& x, std::size_t workers) {
 
 const Topic kTopic("association", [](py::module_& topic) {
   topic.def("correlation", &correlate, "x"_a, "y"_a, "method"_a, "omit"_a, "workers"_a);
+  topic.def("plain_correlation", &correlate_plain, "x"_a, "y"_a, "method"_a);
   topic.def("correlation_matrix", &correlate_channels, "signals"_a, "method"_a, "workers"_a);
   topic.def("cross_correlation", &scan, "x"_a, "y"_a, "max_lag"_a, "method"_a, "workers"_a);
   topic.def("summarize_scans", &summarize, "values"_a, "peak"_a);

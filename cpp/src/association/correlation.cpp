@@ -91,8 +91,7 @@ void correlation(const Input& x, const Input& y, Coefficient coefficient, Missin
   require(x.length() >= 2, "a correlation needs at least 2 samples");
   require(out.size() == x.count(), "the output must have a value for each row of x");
   parallel_for(
-      x.count(), 2 * signal_cost(coefficient, x.length()), execution,
-      [=] { return PairCorrelator(coefficient); },
+      x.count(), 2 * signal_cost(coefficient, x.length()), execution, [=] { return PairCorrelator(coefficient); },
       [&](std::size_t row, PairCorrelator& correlator) {
         out[row] =
             missing == Missing::kOmit ? correlator.finite_pairs(x[row], y[row]) : correlator.whole(x[row], y[row]);

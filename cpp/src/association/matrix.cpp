@@ -43,7 +43,11 @@ namespace {
 class MatrixMaker {
  public:
   MatrixMaker(const Input& signals, std::size_t channels, Coefficient coefficient, const Execution& execution)
-      : signals_(signals), channels_(channels), n_(signals.length()), coefficient_(coefficient), execution_(execution) {}
+      : signals_(signals),
+        channels_(channels),
+        n_(signals.length()),
+        coefficient_(coefficient),
+        execution_(execution) {}
 
   void write(std::size_t matrix, std::span<double> all) {
     first_ = matrix * channels_;

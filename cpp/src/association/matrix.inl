@@ -30,7 +30,8 @@ void add_panel(const Table& left, const Table& right, std::size_t first_row, dou
   for (std::size_t begin = 0; begin < left.length; begin += kBlockLength) {
     const std::size_t end = std::min(begin + kBlockLength, left.length);
     for (std::size_t column = symmetric ? first_row : 0; column < left.rows; column += kTileColumns) {
-      for (std::size_t row = first_row; row < last_row && !(symmetric && row >= column + kTileColumns); row += kTileRows) {
+      for (std::size_t row = first_row; row < last_row && !(symmetric && row >= column + kTileColumns);
+           row += kTileRows) {
         add_tile(left, right, row, column, begin, end, out);
       }
     }

@@ -1,4 +1,5 @@
 #include <array>
+#include <utility>
 
 #include "association/coefficient.hpp"
 #include "association/stage.hpp"

@@ -1,5 +1,5 @@
-#include "association/products.hpp"
 #include "association/coefficient.hpp"
+#include "association/products.hpp"
 #include "association/stage.hpp"
 
 #define COSIGNAL_KERNEL "association/rank_stage.inl"

@@ -58,7 +58,8 @@ class Tiles {
     if (tie_end_ > begin_) share_mean(begin_);
     for (std::size_t word = std::max(begin_, tie_end_); word < end_; word = std::max(word + 64, tie_end_)) {
       // Adding the lowest bit of a run of ones clears the run.
-      for (std::uint64_t ties = tied_with_next(x_.sorted, word, x_.size); ties != 0; ties &= ties + (ties & (0 - ties))) {
+      for (std::uint64_t ties = tied_with_next(x_.sorted, word, x_.size); ties != 0;
+           ties &= ties + (ties & (0 - ties))) {
         const auto skipped = static_cast<std::size_t>(std::countr_zero(ties));
         const std::size_t first = word + skipped;
         if (first >= end_) return;

@@ -2,8 +2,8 @@
 #include <array>
 #include <cmath>
 
-#include "association/linear_scan.hpp"
 #include "association/coefficient.hpp"
+#include "association/linear_scan.hpp"
 #include "association/stage.hpp"
 #include "cosignal/association.hpp"
 #include "parallel.hpp"

@@ -11,6 +11,7 @@ from cosignal._arguments.options import choice, worker_count
 from cosignal._arguments.signals import as_channels, as_pair, broadcast_pair, require_length
 from cosignal._association.methods import METHODS, SCRATCH, Method
 from cosignal._core import association
+from cosignal._results import unwrap
 from cosignal._types import FloatArray, NanPolicy, SignalLike
 from cosignal._warnings import ConstantSignalWarning, MissingDataWarning, warn
 
@@ -72,20 +73,25 @@ def correlation(
     """
     choice(method, "method", METHODS)
     omit = choice(nan_policy, "nan_policy", _POLICIES) == "omit"
+    threads = worker_count(workers)
+    if type(x) is np.ndarray and type(y) is np.ndarray and type(axis) is int and axis == -1:
+        value = association.plain_correlation(x, y, method)
+        if not math.isnan(value):
+            return value
+
     first, second = as_pair(x, y, axis)
     require_length(first, "x", 2, "a correlation", axis)
     x_rows, y_rows = broadcast_pair(first, second)
     length = x_rows.shape[-1]
     require_memory(x_rows.size // length + 2 * length * SCRATCH[method], "the correlation of x and y")
 
-    values = association.correlation(x_rows, y_rows, method, omit, worker_count(workers))
-    result = values.item() if values.ndim == 0 else values
-    if math.isnan(result) if values.ndim == 0 else np.isnan(values).any():
+    values = association.correlation(x_rows, y_rows, method, omit, threads)
+    if np.isnan(values).any():
         if omit:
             _warn_of_omitted_rows(x_rows, y_rows, values)
         else:
             undefined_rows(nan_policy, axis, "the correlation", x=first, y=second)
-    return result
+    return unwrap(values)
 
 
 def correlation_matrix(
