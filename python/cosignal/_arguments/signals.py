@@ -45,6 +45,8 @@ def as_pair(x: object, y: object, axis: int = -1) -> tuple[FloatArray, FloatArra
     """Two signals of one length and rate, whose batch axes can broadcast."""
     if type(x) is not np.ndarray and type(y) is not np.ndarray:
         carried_rate(x=x, y=y)
+    if type(axis) is not int:
+        axis = integer(axis, "axis", at_least=-(2**62))
     # Beside a batch, a single signal has only its time axis, whatever `axis` says.
     first = as_signal(x, "x", -1 if axis != -1 and _ndim(x) == 1 < _ndim(y) else axis)
     second = as_signal(y, "y", -1 if axis != -1 and _ndim(y) == 1 < _ndim(x) else axis)
@@ -78,12 +80,12 @@ def require_length(x: NDArray[Any], name: str, needed: int, reason: str, axis: i
 
 def time_last(value: object, name: str, axis: int = -1) -> NDArray[Any]:
     """A real array with time last, in its own dtype, so that a memory-mapped one is not read."""
+    axis = integer(axis, "axis", at_least=-(2**62))
     array = _as_array(value, name, axis)
     if array.dtype.kind not in "biuf":
         raise ArgumentTypeError(f"{name} must hold real numbers, but has dtype {array.dtype}")
     if array.ndim == 0:
         raise ValueError(f"{name} must have a time axis, but is the single number {value!r}")
-    axis = integer(axis, "axis", at_least=-(2**62))
     if not -array.ndim <= axis < array.ndim:
         raise ValueError(f"axis must be from {-array.ndim} to {array.ndim - 1} for {name}, but is {axis}")
     return array if axis == -1 else np.moveaxis(array, axis, -1)

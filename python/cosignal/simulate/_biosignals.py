@@ -49,7 +49,7 @@ def spike_train(length: int = 1000, *, rate: float = 1.0, decay: float = 0.06, f
     """
     fs = number(fs, "fs", above=0)
     period = 1 / number(rate, "rate", above=0, below=fs / 2)
-    decay = number(decay, "decay", above=0)
+    decay = number(decay, "decay", at_least=0.01 / fs)
     age = np.maximum(_sample_numbers(length) / fs - 0.1 * period, 0) % period
     return _standardized(-np.expm1(-age / 0.002) * np.exp(-age / decay))
 

@@ -56,6 +56,8 @@ def band_noise(
     fs = number(fs, "fs", above=0)
     low = number(low, "low", at_least=0)
     high = number(high, "high", above=low, below=fs / 2)
+    if (lowest := low or high) < 1e-7 * fs:
+        raise ValueError(f"a corner of {lowest:g} Hz is too low for a stable filter at fs={fs:g}")
     order = integer(order, "order", at_least=1, at_most=20)
     if low == 0:
         sections = scipy.signal.butter(order, high, "lowpass", fs=fs, output="sos")

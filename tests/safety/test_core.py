@@ -1,0 +1,126 @@
+"""The private extension checks what it is given, so a slip in the Python layer cannot corrupt memory."""
+
+import ast
+from contextlib import suppress
+from operator import attrgetter
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cosignal as cs
+from cosignal import _core
+from tests.safety.calls import CALLS, SIX, Overdue, X, cpu_limit
+
+WORDS = "order order_symmetric pearson spearman kendall biased absolute positive amplitude euclidean regularized ?"
+STUBS = {
+    f"{stub.stem}.{node.name}": [ast.unparse(argument.annotation) for argument in node.args.args]
+    for stub in sorted((Path(_core.__file__).parent / "_core").glob("[a-z]*.pyi"))
+    for node in ast.parse(stub.read_text()).body
+    if isinstance(node, ast.FunctionDef)
+}
+
+
+def pick(rng, usual, odd):
+    choices = usual if rng.random() < 0.85 else odd
+    return choices[rng.integers(len(choices))]
+
+
+def any_integer(rng):
+    return pick(rng, [0, 1, 1, 2, 2, 3, 8], [-1, 17, 64, 2**40, 2**62, 2**63, 2**64 - 1])
+
+
+def any_float(rng):
+    return pick(rng, [1.0, 0.05, 3.0, 20.0], [0.0, -1.0, np.nan, np.inf, 1e308, 5e-324])
+
+
+def any_array(rng, shape):
+    """Mostly of the call's shape, so that a good share of calls get past the checks and into the kernel."""
+    others = [(), (0,), (2, 0), (0, 9), (1,), (2,), (3, 2), shape[1:], shape[:-1], shape[-1:], shape[:1]]
+    shape = shape if rng.random() < 0.65 else others[rng.integers(len(others))]
+    values = pick(rng, [rng.normal(size=shape), rng.normal(size=shape).round()], [np.ones(shape)])
+    values = np.array(values * pick(rng, [1.0], [1e300, 1e-320]))
+    if values.ndim and rng.random() < 0.2:
+        values = np.sort(values)
+    if rng.random() < 0.25:
+        values[rng.random(shape) < 0.1] = pick(rng, [np.nan, np.inf, 1.7e308], [-1.7e308])
+    return pick(
+        rng, [values], [values.T, np.flip(values), values.astype(">f8"), values > 0, np.broadcast_to(0.0, shape)]
+    )
+
+
+def any_argument(rng, kind, shape):
+    if kind == "int":
+        return any_integer(rng)
+    if kind == "float":
+        return any_float(rng)
+    if kind == "bool":
+        return bool(rng.integers(2))
+    if kind == "str":
+        return str(rng.choice(WORDS.split()))
+    if kind == "_Model":
+        return any_integer(rng), any_float(rng), any_float(rng), any_float(rng)
+    if kind == "Options":
+        return _core.seizure.Options(*(any_float(rng) for _ in range(4)), any_integer(rng))
+    if "int" in kind.lower():
+        extent = pick(rng, [shape[:-1], shape[:1], shape[:-2], (2,)], [(0,), ()])
+        values = rng.integers(0, pick(rng, [3, shape[-1] + 2], [2**63]), extent)
+        return np.array(values * pick(rng, [1], [-1])).astype(np.uint64 if "uint" in kind else np.int64)
+    return any_array(rng, shape)
+
+
+@pytest.fixture(scope="module")
+def valid_calls():
+    """Arguments that the public functions really pass, since random ones seldom get past a kernel's checks."""
+    seen = {"seizure.evolve": [(SIX.T.copy(), X, 4, 9.0, 1.0, 2, 1.0, 1.0, 0.1, 1.0)]}
+
+    def spy(name, function):
+        def record(*arguments):
+            seen.setdefault(name, []).append(copied(arguments))
+            return function(*arguments)
+
+        return record
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name in STUBS:
+            patch.setattr(f"cosignal._core.{name}", spy(name, attrgetter(name)(_core)))
+        for function, arguments in CALLS.items():
+            function(**arguments)
+        for method in ("iaaft", "shuffle", "shift"):
+            cs.surrogates(X, 2, method=method, iterations=2)
+        cs.surrogate_test(X, statistic="skewness")
+        cs.correlation_test(X, X, method="spearman")
+    return seen
+
+
+def copied(arguments):
+    return [each.copy() if isinstance(each, np.ndarray) else each for each in arguments]
+
+
+def mutated(rng, arguments, kinds):
+    """A valid call with one argument changed."""
+    arguments, at = copied(arguments), rng.integers(len(arguments))
+    value = arguments[at]
+    if isinstance(value, np.ndarray) and value.size and rng.random() < 0.6:
+        odd = [np.nan, np.inf, 1.7e308, -1.7e308, 0, -1] if value.dtype == float else [0, 1, 10**6, 2**62]
+        value.flat[rng.integers(value.size) :: pick(rng, [1, 7, 10**6], [2])] = odd[rng.integers(len(odd))]
+    else:
+        arguments[at] = any_argument(rng, kinds[at], np.shape(value) if getattr(value, "ndim", 0) else (3,))
+    return arguments
+
+
+@pytest.mark.parametrize("name", STUBS)
+def test_no_arguments_crash_it_or_make_it_deaf_to_signals(name, valid_calls, simd):
+    rng, refused, calls = np.random.default_rng(list(name.encode())), 0, 120
+    for turn in range(calls):
+        shape = (*rng.integers(1, 4, rng.integers(3)), int(rng.choice([1, 2, 3, 7, 8, 33, 64, 130])))
+        try:
+            if turn % 2:
+                arguments = [any_argument(rng, kind, shape) for kind in STUBS[name]]
+            else:
+                arguments = mutated(rng, valid_calls[name][turn // 2 % len(valid_calls[name])], STUBS[name])
+            with suppress(Overdue), cpu_limit(0.02):
+                attrgetter(name)(_core)(*arguments)
+        except (ValueError, TypeError, MemoryError):
+            refused += 1
+    assert 0 < refused < calls
