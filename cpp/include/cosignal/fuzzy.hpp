@@ -14,8 +14,9 @@ namespace cosignal {
 inline constexpr std::size_t kMostFuzzyInputs = 32;
 inline constexpr std::size_t kMostFuzzyRules = 64;
 
-// A weighted mean and covariance, updated a sample at a time. The covariance is held as L D L', with L unit
-// lower-triangular, so rounding cannot make it indefinite, and its floor is a floor on D.
+// A weighted mean and covariance, updated a sample at a time. The covariance is L D L', with L unit lower-triangular,
+// so rounding cannot make it indefinite, and its floor is a floor on D. Holding L's inverse makes a distance one
+// product.
 class Gaussian {
  public:
   // Before any sample the covariance is `variance` times the identity, which counts as `prior` samples.
@@ -39,14 +40,15 @@ class Gaussian {
   using Point = std::array<double, kMostFuzzyInputs>;
 
   [[nodiscard]] Point offset(std::span<const double> x) const;
-  [[nodiscard]] Point decorrelate(std::span<const double> x) const;
+  [[nodiscard]] Point decorrelate(const Point& e) const;
   [[nodiscard]] Point column(std::size_t index) const;
   // F <- keep F + gain e e'.
-  void rank_one(double keep, double gain, Point e);
+  void rank_one(double keep, double gain, const Point& e);
 
   std::vector<double> centre_;
-  std::vector<double> lower_;  // L, a column after another
-  std::vector<double> pivots_;
+  std::size_t stride_;
+  std::vector<double> inverse_;  // of L, in columns padded to stride_
+  std::vector<double> pivots_;   // D
   double prior_;
   double floor_;
   double support_ = 0;

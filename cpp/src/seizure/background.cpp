@@ -9,30 +9,79 @@ namespace cosignal::seizure {
 namespace {
 
 constexpr double kWeakestFactor = 4;  // its variance, where one feature's is 1
+constexpr std::size_t kPilot = 32;    // about so many windows give a feature's median
+constexpr double kArtefact = 15;      // in median deviations
+constexpr double kLargestEffect = 2 * kClip;
 constexpr int kPowerIterations = 5;
 
-// One feature's sums over the interictal windows.
-struct Sums {
-  Reading first{kNaN, kNaN};
-  Reading excess{0, 0};  // over the first, so that an offset costs no digits
-  double count = 0;
-  double size = 0;
-  double levels = 0;
-  double baselines = 0;
-  double products = 0;
-};
-
-template <class Take>
-void for_each_interictal(Examples examples, const Take& take) {
-  for (const Window* window : examples) {
-    if (window->label != Label::kInterictal) continue;
-    for (std::size_t feature = 0; feature < window->readings.size(); ++feature) {
-      const Reading reading = window->readings[feature];
-      if (!std::isnan(reading.level + reading.baseline)) take(feature, reading);
+// Of a feature's levels, from a sample of the windows.
+Column pilot_levels(Examples windows, std::size_t feature) {
+  Column levels;
+  for (std::size_t stride = windows.size() / kPilot + 1; stride > 0 && levels.size() < kPilot / 2; stride /= 4) {
+    levels.clear();
+    for (std::size_t i = 0; i < windows.size(); i += stride) {
+      if (const double level = windows[i]->readings[feature].level; !std::isnan(level)) levels.push_back(level);
     }
-    checkpoint(2 * window->readings.size());
   }
+  return levels;
 }
+
+double median(Column values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+// Among the values that differ from the centre at all.
+double median_distance(Column values, double centre) {
+  std::erase(values, centre);
+  for (double& value : values) value = std::abs(value - centre);
+  return median(std::move(values));
+}
+
+// One feature's interictal moments. They are taken about a median and in its own unit, so that no offset costs digits,
+// no square overflows, and a long artefact can be left out.
+class Moments {
+ public:
+  Moments(const Column& interictal, const Column& preictal)
+      : centre_(median(interictal)),
+        least_deviation_(median_distance(preictal, centre_) / kLargestEffect),
+        unit_(1 / std::max(median_distance(interictal, centre_), least_deviation_)) {}
+
+  void add(const Reading& reading) {
+    const double level = (reading.level - centre_) * unit_;
+    const double baseline = (reading.baseline - centre_) * unit_;
+    if (!(std::abs(level) <= kArtefact && std::abs(baseline) <= kArtefact)) return;
+    count_ += 1;
+    sum_ = {sum_.level + level, sum_.baseline + baseline};
+    squares_ = {squares_.level + level * level, squares_.baseline + baseline * baseline};
+    products_ += level * baseline;
+  }
+
+  // Least squares of the level on the baseline. A slope near 1 removes drift, and one near 0 keeps the baseline's own
+  // noise out of a feature that does not drift.
+  [[nodiscard]] Scaling scaling() const {
+    if (count_ == 0) return {};
+    const Reading mean{sum_.level / count_, sum_.baseline / count_};
+    const double levels = squares_.level / count_ - mean.level * mean.level;
+    const double baselines = squares_.baseline / count_ - mean.baseline * mean.baseline;
+    const double covariance = products_ / count_ - mean.level * mean.baseline;
+    const double slope = covariance > 0 && baselines > 0 ? std::min(covariance / baselines, 1.0) : 0.0;
+    const double variance = std::max(levels - slope * (2 * covariance - slope * baselines), 0.0);
+    const double deviation = std::max(std::sqrt(variance) / unit_, least_deviation_);
+    return {{centre_ + mean.level / unit_, centre_ + mean.baseline / unit_}, slope, 1 / deviation};
+  }
+
+ private:
+  double centre_;
+  double least_deviation_;  // gives a scale to a feature that is constant between seizures
+  double unit_;
+  double count_ = 0;
+  Reading sum_{0, 0};
+  Reading squares_{0, 0};
+  double products_ = 0;
+};
 
 void add_multiple(Column& to, double factor, const Column& from) {
   for (std::size_t i = 0; i < to.size(); ++i) to[i] += factor * from[i];
@@ -48,7 +97,7 @@ Column combine(const std::vector<Column>& columns, const Column& weights) {
 }  // namespace
 
 double dot(const Column& a, const Column& b) {
-  std::array<double, 8> sums{};
+  std::array<double, 4> sums{};
   std::size_t i = 0;
   for (; i + sums.size() <= a.size(); i += sums.size()) {
     for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += a[i + k] * b[i + k];
@@ -59,40 +108,21 @@ double dot(const Column& a, const Column& b) {
   return total;
 }
 
-// Least squares of the level on the baseline. A slope near 1 removes drift, and one near 0 keeps the baseline's own
-// noise out of a feature that does not drift.
 std::vector<Scaling> fit_scalings(Examples examples) {
-  std::vector<Sums> all(examples.front()->readings.size());
-  for_each_interictal(examples, [&](std::size_t feature, const Reading& reading) {
-    Sums& sums = all[feature];
-    if (sums.count++ == 0) sums.first = reading;
-    sums.excess.level += reading.level - sums.first.level;
-    sums.excess.baseline += reading.baseline - sums.first.baseline;
-    sums.size += std::abs(reading.level - sums.first.level);
-  });
-  std::vector<Scaling> scalings(all.size());
-  for (std::size_t feature = 0; feature < all.size(); ++feature) {
-    const Sums& sums = all[feature];
-    scalings[feature].mean = {sums.first.level + sums.excess.level / sums.count,
-                              sums.first.baseline + sums.excess.baseline / sums.count};
-    scalings[feature].gain = sums.count / sums.size;  // a rough one first, since raw squares could overflow
+  std::vector<const Window*> interictal;
+  std::vector<const Window*> preictal;
+  for (const Window* window : examples) (window->label == Label::kPreictal ? preictal : interictal).push_back(window);
+  std::vector<Moments> moments;
+  for (std::size_t j = 0; j < examples.front()->readings.size(); ++j) {
+    moments.emplace_back(pilot_levels(interictal, j), pilot_levels(preictal, j));
+    checkpoint(examples.size());
   }
-  for_each_interictal(examples, [&](std::size_t feature, const Reading& reading) {
-    const Scaling& rough = scalings[feature];
-    const double level = (reading.level - rough.mean.level) * rough.gain;
-    const double baseline = (reading.baseline - rough.mean.baseline) * rough.gain;
-    all[feature].levels += level * level;
-    all[feature].baselines += baseline * baseline;
-    all[feature].products += level * baseline;
-  });
-  for (std::size_t feature = 0; feature < all.size(); ++feature) {
-    const Sums& sums = all[feature];
-    const double slope = sums.products > 0 ? std::min(sums.products / sums.baselines, 1.0) : 0.0;
-    const double variance = (sums.levels - slope * (2 * sums.products - slope * sums.baselines)) / sums.count;
-    scalings[feature].slope = slope;
-    // A feature that is constant between seizures tells of them by any change at all.
-    scalings[feature].gain = variance > 0 ? scalings[feature].gain / std::sqrt(variance) : kInfinity;
+  for (const Window* window : interictal) {
+    for (std::size_t j = 0; j < moments.size(); ++j) moments[j].add(window->readings[j]);
+    checkpoint(2 * moments.size());
   }
+  std::vector<Scaling> scalings(moments.size());
+  std::ranges::transform(moments, scalings.begin(), &Moments::scaling);
   return scalings;
 }
 

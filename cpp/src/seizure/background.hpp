@@ -27,7 +27,10 @@ struct Scaling {
   double gain = 0;
 
   double operator()(const Reading& reading) const {
-    return clipped(((reading.level - mean.level) - slope * (reading.baseline - mean.baseline)) * gain);
+    const double plain = (reading.level - mean.level) * gain;
+    const double steadied = plain - slope * (reading.baseline - mean.baseline) * gain;
+    // A baseline may be missing, or be thrown by an artefact.
+    return clipped(std::abs(steadied) <= std::abs(plain) + kClip ? steadied : plain);
   }
 };
 

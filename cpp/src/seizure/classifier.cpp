@@ -22,6 +22,13 @@ constexpr double kWhiteFloor = 0.01;
 constexpr FuzzyOptions kModel{
     .max_rules = 6, .gate = 2.3, .merge_gate = -0.5, .prior = 40 * kWindowsPerSop, .floor = 1, .ridge = 1e4};
 
+// Smoothing makes the first windows of a preictal state look interictal. Catching them would cost many false alarms
+// and predict no more seizures, so the first few misses are cheap.
+double miss_cost(double rate) {
+  constexpr double kCheapMisses = 0.06;
+  return rate - 0.75 * std::min(rate, kCheapMisses) + (rate > 1 - kTarget ? 1 : 0);
+}
+
 std::size_t group_of(Label label) { return label == Label::kPreictal ? 1 : 0; }
 
 }  // namespace
@@ -45,8 +52,7 @@ void Threshold::adapt() {
     rejected += interictal_[edge - 1];
     missed += preictal_[edge - 1];
     if (rejected < kTarget * negatives) continue;
-    const double miss_rate = missed / positives;
-    const double cost = miss_rate + kFalseCost * (1 - rejected / negatives) + (miss_rate > 1 - kTarget ? 1 : 0);
+    const double cost = miss_cost(missed / positives) + kFalseCost * (1 - rejected / negatives);
     if (cost < least) first = edge;
     if (cost <= least) last = edge;
     least = std::min(least, cost);

@@ -15,27 +15,12 @@ using namespace seizure;
 
 namespace {
 
-constexpr double kFresh = 0.1;   // a level with less weight behind it is missing
-constexpr double kOutlier = 10;  // in spreads: a new value pulls the level no harder than one so far off
-constexpr double kSpreadMemory = 1 - 1.0 / 64;
-constexpr double kSettled = 8;  // the weight that a spread needs before it clips anything
+constexpr double kFresh = 0.1;        // a level with less weight behind it is missing
+constexpr double kLevelArtefact = 6;  // the longest, in windows
+constexpr double kBaselineArtefact = 2 * kWindowsPerSop;
 constexpr double kNoOpinion = -1;
 
 bool is_learnt(Label label) { return label == Label::kInterictal || label == Label::kPreictal; }
-
-void follow(Track& track, double value, double decay) {
-  track.level_weight *= decay;
-  if (!(std::abs(value) <= kLargestFeature)) return;
-  if (track.spread_weight == 0) track.level = value;
-  double step = value - track.level;
-  if (track.spread_weight > kSettled && track.spread > 0) {
-    step = std::clamp(step, -kOutlier * track.spread, kOutlier * track.spread);
-  }
-  track.spread_weight = track.spread_weight * kSpreadMemory + 1;
-  track.spread += (std::abs(step) - track.spread) / track.spread_weight;
-  track.level_weight += 1;
-  track.level += step / track.level_weight;
-}
 
 }  // namespace
 
@@ -60,10 +45,11 @@ struct Predictor::Parts {
     bool sighted = false;
     readings.resize(features.size());
     for (std::size_t i = 0; i < features.size(); ++i) {
-      Track& track = state.tracks[i];
-      follow(track, features[i], decay);
-      const bool fresh = track.level_weight > kFresh;
-      readings[i] = {fresh ? track.level : kNaN, track.baseline_weight > 0 ? track.baseline : kNaN};
+      auto& [level, baseline] = state.tracks[i];
+      level.weight *= decay;
+      if (std::abs(features[i]) <= kLargestFeature) level.add(features[i], kLevelArtefact);
+      const bool fresh = level.weight > kFresh;
+      readings[i] = {fresh ? level.value : kNaN, baseline.weight > 0 ? baseline.value : kNaN};
       sighted |= fresh;
     }
     state.time = time;
@@ -77,9 +63,9 @@ struct Predictor::Parts {
     state.baseline_time = window.time;
     for (std::size_t i = 0; i < state.tracks.size(); ++i) {
       if (std::isnan(window.readings[i].level)) continue;
-      Track& track = state.tracks[i];
-      track.baseline_weight = track.baseline_weight * decay + 1;
-      track.baseline += (window.readings[i].level - track.baseline) / track.baseline_weight;
+      TrailingMean& baseline = state.tracks[i].baseline;
+      baseline.weight *= decay;
+      baseline.add(window.readings[i].level, kBaselineArtefact);
     }
   }
 
@@ -116,7 +102,17 @@ struct Predictor::Parts {
     derive_classifier();
   }
 
-  // A window's label is known once SPH + SOP has passed.
+  // A late report has shown that some matured windows were not interictal.
+  void relearn() {
+    for (Track& track : state.tracks) track.baseline = {};
+    for (std::size_t i = 0; i < state.matured; ++i) {
+      if (state.windows[i].label == Label::kInterictal) extend_baseline(state.windows[i]);
+    }
+    retrain();
+  }
+
+  // A window's label is known once SPH + SOP has passed. This goes by the previous window's time, so that a seizure may
+  // be reported just before or just after the first window that follows its onset.
   void learn_matured() {
     while (state.matured < state.windows.size() && state.windows[state.matured].time + reach() <= state.time) {
       const Window& window = state.windows[state.matured++];
@@ -160,8 +156,8 @@ Prediction Predictor::update(double time, std::span<const double> features) {
   require(!features.empty() && (state.tracks.empty() || features.size() == state.tracks.size()),
           "every window must have the same number of features, and at least one");
   state.tracks.resize(features.size());
-  const bool sighted = parts.smooth(time, features);
   parts.learn_matured();
+  const bool sighted = parts.smooth(time, features);
 
   Label label = Label::kInterictal;
   std::erase_if(state.seizures, [&](const Seizure& seizure) { return time > seizure.end + parts.options.postictal; });
@@ -196,7 +192,7 @@ void Predictor::report(const Seizure& seizure) {
     mislearnt |= i < state.matured && label != window.label;
     window.label = label;
   }
-  if (mislearnt) parts_->retrain();
+  if (mislearnt) parts_->relearn();
 }
 
 void Predictor::replay(std::span<const double> times, const Input& features, std::span<const Seizure> seizures,

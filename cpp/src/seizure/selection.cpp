@@ -95,20 +95,22 @@ struct Candidate {
   Choice choice;
   double evidence = -kInfinity;
   Column ranks;
+  double norm = 0;  // of the ranks
 
   // Takes this form of the feature if it tells more than the one before.
   void consider(Column values, const Choice& form, std::span<const Block> blocks) {
     checkpoint(10 * values.size());
     if (!rank(values)) return;
     const double found = evidence_in(values, blocks);
-    if (found > evidence) *this = {form, found, std::move(values)};
+    if (!(found > evidence)) return;
+    const double length = std::sqrt(dot(values, values));
+    *this = {form, found, std::move(values), length};
   }
 
   [[nodiscard]] double probability() const { return 1 / (1 + kOddsAgainst * std::exp(-evidence)); }
 
   [[nodiscard]] bool repeats(const Candidate& other) const {
-    const double product = dot(ranks, other.ranks);
-    return product * product > kRedundant * kRedundant * dot(ranks, ranks) * dot(other.ranks, other.ranks);
+    return std::abs(dot(ranks, other.ranks)) > kRedundant * norm * other.norm;
   }
 };
 

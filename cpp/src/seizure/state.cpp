@@ -3,6 +3,7 @@
 #include "seizure/state.hpp"
 
 #include <cmath>
+#include <limits>
 
 namespace cosignal::seizure {
 namespace {
@@ -40,6 +41,14 @@ class Reader {
     return static_cast<std::size_t>(value);
   }
 
+  TrailingMean mean() {
+    return {.value = within(-kLargestMean, kLargestMean),
+            .weight = within(0, kLargestWeight),
+            .spread = within(0, 4 * kLargestMean),
+            .spread_weight = within(0, kLargestWeight),
+            .outliers = within(0, kLargestWeight)};
+  }
+
   // How many records of `size` numbers follow. They must fit in what is left, which bounds what is allocated.
   std::size_t count(std::size_t size) { return whole(rest_.size() / size); }
 
@@ -55,8 +64,9 @@ std::vector<double> encode(const State& state) {
   std::vector<double> out{state.time, state.next_kept, state.last_alarm, state.baseline_time};
   const auto put = [&](auto... values) { (out.push_back(static_cast<double>(values)), ...); };
   put(state.tracks.size());
-  for (const Track& t : state.tracks) {
-    put(t.level, t.level_weight, t.spread, t.spread_weight, t.baseline, t.baseline_weight);
+  for (const Track& track : state.tracks) {
+    for (const TrailingMean& m : {track.level, track.baseline})
+      put(m.value, m.weight, m.spread, m.spread_weight, m.outliers);
   }
   put(state.seizures.size());
   for (const Seizure& seizure : state.seizures) put(seizure.onset, seizure.end);
@@ -77,13 +87,9 @@ State decode(std::span<const double> saved) {
   state.last_alarm = in.within(-kInfinity, state.time);
   state.baseline_time = in.within(-kInfinity, state.time);
 
-  state.tracks.resize(in.count(6));
+  state.tracks.resize(in.count(10));
   require(state.tracks.empty() == (state.time == -kInfinity), "the state has a time or features, but not both");
-  for (Track& track : state.tracks) {
-    track = {
-        in.within(-kLargestMean, kLargestMean), in.within(0, kLargestWeight),           in.within(0, kLargestMean),
-        in.within(0, kLargestWeight),           in.within(-kLargestMean, kLargestMean), in.within(0, kLargestWeight)};
-  }
+  for (Track& track : state.tracks) track = {in.mean(), in.mean()};
 
   state.seizures.resize(in.count(2));
   for (Seizure& seizure : state.seizures) {

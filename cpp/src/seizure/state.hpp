@@ -9,6 +9,7 @@
 
 #include "cosignal/predictor.hpp"
 #include "require.hpp"
+#include "seizure/trailing_mean.hpp"
 
 namespace cosignal::seizure {
 
@@ -39,14 +40,9 @@ struct Window {
   std::vector<Reading> readings;
 };
 
-// One feature's running means, each with the total weight behind it.
 struct Track {
-  double level = 0;
-  double level_weight = 0;
-  double spread = 0;  // the mean distance of a new value from the level
-  double spread_weight = 0;
-  double baseline = 0;
-  double baseline_weight = 0;
+  TrailingMean level;
+  TrailingMean baseline;
 };
 
 struct State {
@@ -54,7 +50,7 @@ struct State {
   double next_kept = -kInfinity;  // when a window is next remembered
   double last_alarm = -kInfinity;
   double baseline_time = -kInfinity;
-  std::vector<Track> tracks;
+  std::vector<Track> tracks;      // one for each feature
   std::vector<Seizure> seizures;  // those that may still label a new window
   // In order of time. The classifier was trained on the first `trained`, and then learnt those up to `matured`.
   std::deque<Window> windows;

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cosignal._arguments.health import require_finite
 from cosignal._arguments.options import ArgumentTypeError, integer, worker_count
 from cosignal._arguments.signals import as_vector
 from cosignal._results import brief_repr
@@ -234,6 +235,7 @@ def _score_pairs(
 
 def _as_choices(values: ArrayLike, name: str) -> FloatArray:
     choices = as_vector([values] if np.isscalar(values) else values, name).copy()
+    require_finite(choices, name)
     if len(np.unique(choices)) < len(choices):
         raise ValueError(f"{name} must all differ, but are {choices.tolist()}")
     return choices

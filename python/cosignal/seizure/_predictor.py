@@ -160,8 +160,8 @@ class Predictor:
     def report_seizure(self, onset: float, end: float | None = None) -> None:
         """Record a seizure. Report the same onset again to add its `end`, once that is known.
 
-        A report within SPH of the onset costs nothing. A later one corrects the windows already learnt, as far back as
-        they are remembered, which is at least 64 × SOP of interictal time.
+        A late report corrects what was learnt in the meantime, as far back as windows are remembered, which is at least
+        64 × SOP of interictal time.
         """
         onset = number(onset, "onset")
         end = onset if end is None else number(end, "end", at_least=onset)
@@ -213,21 +213,23 @@ class Predictor:
         pair = f"pair {index[0]}" if self._pairs is None else self._pairs[index[0]]
         return f"{pair} {f'band {index[1]}' if self._bands is None else self._bands[index[1]]}"
 
+    def _saved_settings(self) -> dict[str, Any]:
+        shape = None if self._shape is None else list(self._shape)
+        return {**self._settings, "pairs": self._pairs, "bands": self._bands, "shape": shape}
+
     def _to_bytes(self) -> bytes:
         with self._lock:
-            settings = {**self._settings, "pairs": self._pairs, "bands": self._bands, "shape": self._shape}
-            return _file.pack(settings, self._core.save())
+            return _file.pack(self._saved_settings(), self._core.save())
 
 
 def _from_bytes(content: bytes, name: str) -> Predictor:
     settings, state = _file.unpack(content, name)
     try:
-        shape = settings.pop("shape")
-        predictor = Predictor(**settings)
-        if shape is not None:
+        predictor = Predictor(**{key: value for key, value in settings.items() if key != "shape"})
+        if shape := settings["shape"]:
             predictor._take_shape(tuple(integer(extent, "shape", at_least=1) for extent in shape[:2]))
         predictor._core = core.Predictor(predictor._options, state)
-        if predictor._to_bytes() != content or predictor._core.feature_count() != math.prod(shape or [0]):
+        if predictor._saved_settings() != settings or predictor._core.feature_count() != math.prod(shape or [0]):
             raise ValueError("its settings do not describe its state")
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise ValueError(f"{name} is damaged: {error}") from error

@@ -14,6 +14,8 @@ from cosignal._types import BoolArray, FloatArray
 from cosignal.seizure import _timeline
 from cosignal.seizure._inputs import Periods, as_periods, as_seizures, as_times
 
+_FULL_GUARD = 1 / 3  # the share of time covered from which the exact binomial tail applies in full
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Score:
@@ -167,10 +169,11 @@ def _chance(predicted: int, seizures: int, covered: float, warned: float) -> flo
     if predicted == 0 or not (covered < 1 and warned < 1):
         return 1.0
     schelter = scipy.special.bdtrc(predicted - 1, seizures, -math.expm1(-covered))
-    # Schelter's alarms are a Poisson process, whose SOPs overlap. Real ones are spaced, and so cover more. The mid-p
-    # for that cover lies below his value while the two are close, and takes over as they part.
-    at_least, more = scipy.special.bdtrc([predicted - 1, predicted], seizures, max(covered, warned))
-    return float(max(schelter, (at_least + more) / 2))
+    # Schelter's alarms are a Poisson process, whose SOPs overlap. Real ones are spaced, and so cover more. The exact
+    # tail for that cover fades in, so that his value stands where it is accurate.
+    cover = max(covered, warned)
+    at_least, more = scipy.special.bdtrc([predicted - 1, predicted], seizures, cover)
+    return float(max(schelter, more + min(cover / _FULL_GUARD, 1) * (at_least - more)))
 
 
 def _as_warnings(warnings: ArrayLike, windows: int) -> BoolArray:
