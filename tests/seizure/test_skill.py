@@ -1,0 +1,45 @@
+"""Quick forms of the studies in bench/accuracy."""
+
+import numpy as np
+import pytest
+
+import cosignal as cs
+from bench.accuracy import seizure_chance, seizure_eeg, seizure_skill
+
+
+def means(scores):
+    return np.mean([(score.sensitivity, score.specificity) for score in scores], axis=0)
+
+
+def test_it_reaches_85_percent_sensitivity_and_90_percent_specificity():
+    patients = (cs.simulate.patient_features(rng=seed) for seed in range(4))
+    scores = [cs.seizure.replay(p.times, p.features, p.seizures, sop=1800, sph=600).score() for p in patients]
+    assert (means(scores) > (0.85, 0.9)).all()
+
+
+def test_it_beats_a_linear_discriminant_on_opposite_kinds_of_seizure():
+    results = [seizure_skill.compare(seed, opposite=True, correlation_time=30, step=40) for seed in range(3)]
+    ours, theirs = map(means, zip(*results, strict=True))
+    assert ours.sum() > max(1.7, theirs.sum() + 0.4)
+
+
+@pytest.mark.parametrize("informative", [8, 75])
+def test_noise_that_all_features_share_hides_neither_a_local_nor_a_global_change(informative):
+    rng = np.random.default_rng(0)
+    patient = cs.simulate.patient_features(seizures=8, informative=0, correlation_time=30, step=60, rng=rng)
+    ahead = patient.seizures[:, 0] - patient.times[:, None]
+    features = patient.features + 2 * rng.standard_normal((len(ahead), 1))
+    features[((ahead > 0) & (ahead <= 2400)).any(axis=1), :informative] += 1.5 if informative == 8 else 5
+    score = cs.seizure.replay(patient.times, features, patient.seizures, sop=1800, sph=600).score()
+    assert (means([score]) > (0.85, 0.9)).all()
+
+
+def test_it_finds_no_skill_where_there_is_none():
+    p_values = [seizure_chance.null_p_value(seed, features=10, step=120) for seed in range(40)]
+    assert np.sum(np.less_equal(p_values, 0.05)) <= 5  # more has a chance of 1.4 % at a true 5 %
+
+
+def test_raw_eeg_gives_alarms_better_than_chance():
+    replay = seizure_eeg.forecast(0, sop=150, sph=30, seizures=6, interval=(750, 900), fs=64)
+    assert replay.score().p_value < 0.05
+    assert replay.predictor.selected_names[0] in ("0–1 alpha", "0–2 alpha", "1–2 alpha")
