@@ -166,6 +166,17 @@ def test_bad_input_is_named(length, n, options, message):
         cs.surrogates(coloured(length), n, **options)
 
 
+def test_surrogates_beyond_float64_are_refused():
+    x = 1.7e308 * np.sign(coloured(100))
+    for make in (
+        lambda: cs.surrogates(x, 1),
+        lambda: cs.simulate.matched_noise(x),
+        lambda: cs.surrogate_test(x, statistic=len),
+    ):
+        with pytest.raises(ValueError, match="overflow float64"):
+            make()
+
+
 def test_too_many_surrogates_are_refused_at_once():
     with pytest.raises(MemoryError, match="n=1000000000000 for x"):
         cs.surrogates(coloured(1000), 10**12)

@@ -7,7 +7,7 @@ import numpy as np
 from cosignal._core import summary
 from cosignal._detection import significance
 from cosignal._detection.edges import tapered, treated
-from cosignal._detection.generators import SeedArray, in_safe_range, surrogate_blocks
+from cosignal._detection.generators import SeedArray, in_safe_range, restored, surrogate_blocks
 from cosignal._detection.statistics import Statistic
 from cosignal._types import BoolArray, FloatArray, IntArray
 
@@ -73,5 +73,5 @@ class Procedure:
         blocks = surrogate_blocks(series[:, None], seeds, self.n_surrogates, self.method, self.iterations, self.workers)
         for numbers, which, block in blocks:
             made = tapered(block[:, :, 0], keep_power=True) if self.edges == "rewindow" else block[:, :, 0]
-            null[numbers, which] = self.statistic.measure(made if scales is None else made * scales[which])
-        return self.statistic.measure(series if scales is None else series * scales), null
+            null[numbers, which] = self.statistic.measure(restored(made, scales, which))
+        return self.statistic.measure(restored(series, scales)), null

@@ -58,6 +58,19 @@ def in_safe_range(x: FloatArray) -> tuple[FloatArray, FloatArray | None]:
     return x / scales, scales
 
 
+def restored(made: FloatArray, scales: FloatArray | None, which: slice = slice(None)) -> FloatArray:
+    """Undo `in_safe_range` on what was made from some of its rows."""
+    if scales is None:
+        return made
+    with np.errstate(over="ignore"):
+        result = made * scales[which]
+    if np.isinf(result).any():
+        raise ValueError(
+            f"x reaches about {scales[which].max():.1g}, so its surrogates overflow float64: scale it down"
+        )
+    return result
+
+
 def _prepare(x: FloatArray, method: str, iterations: int, workers: int) -> _Draw:
     if method == "fourier":
         return _fourier(x, workers)

@@ -67,7 +67,7 @@ class SurrogateTest:
         return "\n".join([total, *(self._sentence((row,), f"{name}: ") for row, name in enumerate(self.channels))])
 
     def _sentence(self, at: tuple[int, ...], prefix: str) -> str:
-        p_value, value, null = np.asarray(self.p_value)[at], np.asarray(self.statistic)[at], self.null[:, *at]
+        p_value, value, null = np.asarray(self.p_value)[at], np.asarray(self.statistic)[at], self.null.T[at]
         if np.isnan(p_value):
             return f"{prefix}the test is undefined"
         return (

@@ -33,7 +33,8 @@ def tie_margin(value: FloatArray, null: FloatArray, unit_free: bool) -> FloatArr
 def p_values(at_or_below: IntArray, at_or_above: IntArray, draws: int, alternative: str) -> FloatArray:
     """From the counts of null values on each side, where ties count on both."""
     counts = {"less": at_or_below, "greater": at_or_above, "two-sided": np.minimum(at_or_below, at_or_above)}
-    return np.minimum(_sides(alternative) * (1 + counts[alternative]) / (draws + 1), 1.0)
+    result: FloatArray = np.minimum(_sides(alternative) * (1 + counts[alternative]) / (draws + 1), 1.0)
+    return result
 
 
 def z_scores(value: FloatArray, null: FloatArray, margin: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from cosignal._arguments.memory import require_memory
 from cosignal._arguments.options import choice, flag, generator, integer, worker_count
 from cosignal._arguments.signals import as_channels, as_signal, require_length
 from cosignal._core import summary
-from cosignal._detection.generators import METHODS, Method, draw_seeds, in_safe_range, surrogate_blocks
+from cosignal._detection.generators import METHODS, Method, draw_seeds, in_safe_range, restored, surrogate_blocks
 from cosignal._types import FloatArray, NanPolicy, Seed, SignalLike
 
 
@@ -87,7 +87,7 @@ def surrogates(
 
     result = np.empty((n, *groups.shape))
     for numbers, which, block in surrogate_blocks(usable, seeds, n, method, iterations, workers):
-        result[numbers, which] = block if scales is None else block * scales[which]
+        result[numbers, which] = restored(block, scales, which)
     if health.any():
         result[:, health == summary.CONSTANT] = groups[health == summary.CONSTANT]
         result[:, health == summary.NON_FINITE] = np.nan

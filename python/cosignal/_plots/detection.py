@@ -56,7 +56,7 @@ def _draw_histogram(result: SurrogateTest, ax: Axes) -> None:
 def _draw_batch(result: SurrogateTest, ax: Axes) -> None:
     values, detected = np.ravel(result.statistic), np.ravel(result.detected)
     null, places = result.null.reshape(len(result.null), len(values)), np.arange(len(values))
-    ax.vlines(places, null.min(axis=0), null.max(axis=0), color=GREY, linewidth=3, label="range of the surrogates")
+    ax.vlines(places, null.min(axis=0), null.max(axis=0), color=GREY, linewidth=5, label="range of the surrogates")
     ax.plot(places[detected], values[detected], "D", color=VERMILION, label="detected")
     ax.plot(places[~detected], values[~detected], "o", color=BLUE, label="not detected")
     if result.channels is not None and len(result.channels) == len(values) <= _MOST_LABELS:

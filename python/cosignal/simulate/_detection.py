@@ -7,6 +7,7 @@ from cosignal._arguments.memory import require_memory
 from cosignal._arguments.options import integer, number
 from cosignal._arguments.signals import as_signal
 from cosignal._detection import surrogates
+from cosignal._detection.generators import in_safe_range, restored
 from cosignal._types import FloatArray, Seed, SignalLike
 
 
@@ -41,6 +42,6 @@ def matched_noise(x: SignalLike, *, snr: float = 0.0, rng: Seed = None) -> Float
     10.0
     """
     gain = 10 ** (-number(snr, "snr", at_least=-1000, at_most=1000) / 20)
-    made = surrogates(as_signal(x, "x"), 1, rng=rng)[0]
-    noise: FloatArray = gain * (made - made.mean(axis=-1, keepdims=True))
-    return noise
+    signal, scales = in_safe_range(as_signal(x, "x"))
+    made = surrogates(signal, 1, rng=rng)[0]
+    return restored(gain * (made - made.mean(axis=-1, keepdims=True)), scales)
