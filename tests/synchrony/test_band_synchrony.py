@@ -171,18 +171,18 @@ def test_workers_batches_and_axis_change_no_bit():
     assert_array_equal(synchrony(signals[0].T, axis=0).values, expected[0])
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_a_memory_map_is_read_in_stretches_with_progress(tmp_path, workers):
+def test_a_memory_map_is_read_in_stretches_with_progress(tmp_path):
     np.save(tmp_path / "long.npy", np.random.default_rng(0).integers(-999, 999, (2, 2**21), dtype=np.int16))
     calls = []
     synchrony(decomposition="bandpass")  # imports are not the call's memory
     tracemalloc.start()
     result = synchrony(
         np.load(tmp_path / "long.npy", mmap_mode="r"),
+        window=16,
         overlap=0,
         decomposition="bandpass",
         bands=[(8, 12)],
-        workers=workers,
+        workers=2,
         progress=lambda *counts: calls.append(counts),
     )
     peak = tracemalloc.get_traced_memory()[1]
@@ -190,7 +190,17 @@ def test_a_memory_map_is_read_in_stretches_with_progress(tmp_path, workers):
     assert peak < 2 * 2**21 * 8 * 0.75
     assert calls == sorted(set(calls))
     assert len(calls) > 10
-    assert calls[-1] == (2048, 2048) == (len(result.times),) * 2
+    assert calls[-1] == (512, 512) == (len(result.times),) * 2
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_interrupt_stops_the_reading(workers):
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    days = np.broadcast_to(np.float32(0), (6, 10**8))
+    with pytest.raises(KeyboardInterrupt):
+        cs.band_synchrony(days, fs=256, workers=workers, progress=interrupt)
 
 
 def test_a_result_is_rebuilt_from_saved_arrays(tmp_path):

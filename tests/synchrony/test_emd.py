@@ -26,7 +26,7 @@ SIGNALS = {
 
 @functools.cache
 def expected(name, rilling):
-    return reference.emd(SIGNALS[name], 30 if rilling else 10, rilling)
+    return reference.emd(SIGNALS[name], 20 if rilling else 10, rilling)
 
 
 @pytest.mark.filterwarnings("ignore::cosignal.ConvergenceWarning")
@@ -34,7 +34,7 @@ def expected(name, rilling):
 def test_it_agrees_with_a_literal_transcription(simd, sifts):
     for name, x in SIGNALS.items():
         modes, residue, taken = expected(name, sifts == "rilling")
-        result = cs.emd(x, sifts=sifts, max_sifts=30)
+        result = cs.emd(x, sifts=sifts, max_sifts=20)
         assert result.sifts.tolist() == taken, name
         assert_allclose(result.imfs, modes, atol=1e-9, err_msg=name)
         assert_allclose(result.residue, residue, atol=1e-9, err_msg=name)

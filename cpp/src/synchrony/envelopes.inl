@@ -97,7 +97,7 @@ void fit_envelopes(const Sifter& s) {
     store(inverse_gap + k, inverse);
     store(slope + k, (load(value + k + 2) - load(value + k)) * inverse);
   }
-  for (std::size_t parity = 0; parity < 2; parity += sizeof(Both) / sizeof(double)) solve_curvatures(s, parity);
+  for (std::size_t parity = 0; parity < 2; parity += std::min<std::size_t>(kWidth, 2)) solve_curvatures(s, parity);
 }
 
 struct Cubic {

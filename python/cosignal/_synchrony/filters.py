@@ -34,7 +34,7 @@ class Filters:
         if mains is not None and mains + 1 < fs / 2:
             stop = [mains - 1, mains + 1]
             self._stop_band = scipy.signal.butter(_STOP_BAND_ORDER // 2, stop, "bandstop", fs=fs, output="sos")
-        self._band_passes = [_band_pass(*band, fs) for band in edges if settings.decomposition == "bandpass"]
+        self._band_passes = [_band_pass(low, high, fs) for low, high in edges if settings.decomposition == "bandpass"]
         self._window_length = settings.length
         self.outputs = max(len(self._band_passes), 1)
 

@@ -74,7 +74,8 @@ class SynchronyStream:
             count = self._settings.window_count
             if self._nothing is not None and count(self._samples + length) == count(self._samples):
                 if length:
-                    self._waiting.append(source.read(0, length).copy())
+                    waiting = [source.read(0, length).copy()]
+                    self._waiting += waiting
                     self._samples += length
                 return self._nothing
 
@@ -86,6 +87,7 @@ class SynchronyStream:
             for message, category in faults:
                 if category not in self._warned:
                     warn(message, category)
+            # In one step, which Ctrl-C cannot split.
             self.__dict__.update(
                 _windower=windower,
                 _names=names,
