@@ -88,6 +88,7 @@ TEST(a_scan_is_the_coefficient_of_each_overlap) {
   check_scan(check::noise(21, 1), check::noise(21, 2), 19, 1);
   check_scan(quantized(check::noise(21, 3), 1), quantized(check::noise(21, 4), 1), 19, 1);
   check_scan(check::noise(171, 5), quantized(check::noise(171, 6), 20), 135, 9);
+  check_scan(check::noise(1601, 7), check::noise(1601, 8), 11, 11);
 }
 
 TEST(a_scan_survives_the_loss_of_an_outlier_or_of_all_variation) {

@@ -5,13 +5,21 @@
 #include "association/products.hpp"
 #include "association/ranks.hpp"
 #include "cosignal/association.hpp"
-#include "parallel.hpp"
-#include "require.hpp"
+
+#define COSIGNAL_KERNEL "association/pearson.inl"
+#include "simd/each_target.hpp"
 
 namespace cosignal {
 namespace {
 
 using namespace association;
+
+double pearson(std::span<const double> x, std::span<const double> y) {
+  const Range x_range = range_of(x);
+  const Range y_range = range_of(y);
+  if (!x_range.varies() || !y_range.varies()) return kNaN;
+  return COSIGNAL_SELECT(product_moment)(x.data(), x_range.scale(), y.data(), y_range.scale(), x.size());
+}
 
 // One thread's scratch for pairs of rows.
 class PairCorrelator {
@@ -19,6 +27,7 @@ class PairCorrelator {
   explicit PairCorrelator(Coefficient coefficient) : coefficient_(coefficient) {}
 
   double whole(std::span<const double> x, std::span<const double> y) {
+    if (is_linear(coefficient_)) return bounded(pearson(x, y));
     const bool order = is_order(coefficient_);
     // A row that broadcasting repeats is prepared once. Only r_X needs both signals sorted at the same time.
     if (x.data() != x_.samples) prepare(x, stores_[0], true, x_);
@@ -48,7 +57,7 @@ class PairCorrelator {
   struct Prepared {
     const double* samples = nullptr;
     bool varies = false;
-    Buffer<double> scores;  // standardised samples, or Spearman's centred ranks
+    Buffer<double> scores;  // Spearman's centred ranks
     double squares = 0.0;
     Buffer<std::uint32_t> ranks;  // Kendall's
     bool tied = false;
@@ -57,14 +66,14 @@ class PairCorrelator {
   void prepare(std::span<const double> x, OrderingStore& store, bool indexed, Prepared& out) {
     const std::size_t n = x.size();
     out.samples = x.data();
-    out.varies = is_linear(coefficient_) ? standardize(x, {out.scores.hold(n), n}) : store.sort(x, indexed).varies();
+    out.varies = store.sort(x, indexed).varies();
     if (!out.varies || is_order(coefficient_)) return;
     if (coefficient_ == Coefficient::kKendall) {
       write_lowest_ranks(store.ordering(), out.ranks.hold(n));
       out.tied = store.ordering().has_ties();
       return;
     }
-    if (coefficient_ == Coefficient::kSpearman) write_centred_ranks(store.ordering(), out.scores.hold(n));
+    write_centred_ranks(store.ordering(), out.scores.hold(n));
     out.squares = sum_of_products(out.scores.data(), out.scores.data(), n);
   }
 

@@ -30,7 +30,7 @@ void order_stage(const Overlap& x, const Overlap& y, bool symmetric, std::span<d
   const Side x_side{x, COSIGNAL_SELECT(find_dropped_ranks)(x)};
   const Side y_side{y, COSIGNAL_SELECT(find_dropped_ranks)(y)};
   std::array<double, kStageLags> denominators{};
-  COSIGNAL_SELECT(write_denominators)(x_side, y_side, {denominators.data(), out.size()}, scratch);
+  COSIGNAL_SELECT(add_denominators)(x_side, y_side, {denominators.data(), out.size()}, scratch);
 
   std::fill(out.begin(), out.end(), 0.0);
   COSIGNAL_SELECT(add_numerators)(x_side, y, out, scratch);

@@ -42,16 +42,24 @@ struct Folded {
 
   [[nodiscard]] std::size_t half() const { return (size + 1) / 2; }
 
-  // Returns the first index that has changed.
-  std::size_t erase(std::size_t rank) {
+  // Returns the first index that has changed. Indices before `begin` have been seen to already.
+  std::size_t erase(std::size_t rank, std::size_t begin = 0) {
     const std::size_t depth = std::min(rank, size - 1 - rank);
     T* const side = depth == rank ? low : high;
     const T* const other = depth == rank ? high : low;
     const std::size_t last = half() - 1;
-    shift_down(side, depth, last);
+    shift_down(side, std::max(depth, begin), last);
     side[last] = other[last];
     --size;
     return depth;
+  }
+
+  // The part of an erasure that falls on the indices from `begin` to `end`, which are short of the middle.
+  void erase_between(std::size_t rank, std::size_t begin, std::size_t end) {
+    const std::size_t depth = std::min(rank, size - 1 - rank);
+    T* const side = depth == rank ? low : high;
+    if (depth < end) std::copy(side + std::max(depth, begin) + 1, side + end + 1, side + std::max(depth, begin));
+    --size;
   }
 
   T* low;
@@ -70,10 +78,8 @@ Folded<double> fold_in_units(const Ordering& x, Buffer<double>& memory) {
 
 COSIGNAL_INLINE Vec spread_at(const Folded<double>& x, std::size_t i) { return load(x.high + i) - load(x.low + i); }
 
-double spread_product(const Folded<double>& x, const Folded<double>& y) {
-  const std::size_t n = x.size / 2;
+double spread_product(const Folded<double>& x, const Folded<double>& y, std::size_t i, std::size_t n) {
   Vec sums[2] = {};
-  std::size_t i = 0;
   for (; i + 2 * kWidth <= n; i += 2 * kWidth) {
     for (std::size_t k = 0; k < 2; ++k) sums[k] += spread_at(x, i + k * kWidth) * spread_at(y, i + k * kWidth);
   }
@@ -85,14 +91,30 @@ double spread_product(const Folded<double>& x, const Folded<double>& y) {
   return sum(sums[0] + sums[1]);
 }
 
-void write_denominators(const Side& x, const Side& y, std::span<double> out, StageScratch& scratch) {
-  Folded<double> sorted_x = fold_in_units(x.overlap.ordering(), scratch.reals[0]);
-  Folded<double> sorted_y = fold_in_units(y.overlap.ordering(), scratch.reals[1]);
-  for (std::size_t step = 0; step < out.size(); ++step) {
-    out[step] = spread_product(sorted_x, sorted_y);
-    sorted_x.erase(x.dropped_ranks[step]);
-    sorted_y.erase(y.dropped_ranks[step]);
-    checkpoint(sorted_x.size / 4);
+// The weights are antisymmetric, so a denominator is the sum of the products of the two signals' spreads.
+// A long list goes through all the steps a tile at a time. Each step moves a tile back by one, as it does the samples.
+void add_denominators(const Side& x, const Side& y, std::span<double> out, StageScratch& scratch) {
+  constexpr std::size_t kTile = 640;
+  const Folded<double> whole_x = fold_in_units(x.overlap.ordering(), scratch.reals[0]);
+  const Folded<double> whole_y = fold_in_units(y.overlap.ordering(), scratch.reals[1]);
+  for (std::size_t tile = 0;; tile += kTile) {
+    const bool innermost = tile + kTile + kStageLags >= whole_x.half();
+    const auto begin_at = [tile](std::size_t step) { return tile - std::min(step, tile); };
+    Folded<double> sorted_x = whole_x;
+    Folded<double> sorted_y = whole_y;
+    for (std::size_t step = 0; step < out.size(); ++step) {
+      const std::size_t end = innermost ? sorted_x.size / 2 : tile + kTile - step;
+      out[step] += spread_product(sorted_x, sorted_y, begin_at(step), end);
+      if (innermost) {
+        sorted_x.erase(x.dropped_ranks[step], begin_at(step + 1));
+        sorted_y.erase(y.dropped_ranks[step], begin_at(step + 1));
+      } else {
+        sorted_x.erase_between(x.dropped_ranks[step], begin_at(step + 1), end - 1);
+        sorted_y.erase_between(y.dropped_ranks[step], begin_at(step + 1), end - 1);
+      }
+    }
+    if (innermost) return;
+    checkpoint(out.size() * kTile / 2);
   }
 }
 

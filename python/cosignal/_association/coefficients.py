@@ -9,7 +9,7 @@ from cosignal._arguments.health import NAN_POLICIES, undefined_rows
 from cosignal._arguments.memory import require_memory
 from cosignal._arguments.options import choice, worker_count
 from cosignal._arguments.signals import as_channels, as_pair, broadcast_pair, require_length
-from cosignal._association.methods import METHODS, SCRATCH, Method
+from cosignal._association.methods import METHODS, Method
 from cosignal._core import association
 from cosignal._results import unwrap
 from cosignal._types import FloatArray, NanPolicy, SignalLike
@@ -83,7 +83,8 @@ def correlation(
     require_length(first, "x", 2, "a correlation", axis)
     x_rows, y_rows = broadcast_pair(first, second)
     length = x_rows.shape[-1]
-    require_memory(x_rows.size // length + 2 * length * SCRATCH[method], "the correlation of x and y")
+    scratch = length * ((0 if method == "pearson" else 3) + (2 if omit else 0))
+    require_memory(x_rows.size // length + scratch, "the correlation of x and y")
 
     values = association.correlation(x_rows, y_rows, method, omit, threads)
     if np.isnan(values).any():
@@ -136,7 +137,7 @@ def correlation_matrix(
     require_length(rows, "signals", 2, "a correlation", axis)
     channels, length = rows.shape[-2:]
     require_memory(
-        channels * (rows.size // length + length * SCRATCH[method]),
+        channels * (rows.size // length + length * (2.5 if method.startswith("order") else 1)),
         f"the correlation matrix of {channels} channels of {length} samples",
     )
     matrix = association.correlation_matrix(rows, method, worker_count(workers))

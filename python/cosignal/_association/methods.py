@@ -1,4 +1,4 @@
-"""The coefficients' names, and the memory that their kernels need."""
+"""The coefficients' names, and the memory that their scans need."""
 
 from typing import Literal, TypeAlias, get_args
 
@@ -18,5 +18,5 @@ LABELS = {
     "biased": "biased correlation",
 }
 
-# A kernel's scratch for each sample of one signal, in float64 values.
-SCRATCH = {"order": 3, "order_symmetric": 3.5, "pearson": 1, "spearman": 2, "kendall": 2, "biased": 1}
+# About how many float64 values a scan needs for each sample of each signal.
+SCRATCH = {"order": 4, "order_symmetric": 4, "pearson": 1, "spearman": 3, "kendall": 3, "biased": 1}
