@@ -25,9 +25,8 @@ def test_each_cell_is_a_replay(recording, search):
 
 
 def test_the_best_p_value_is_corrected_for_the_choice(search):
-    least = min(score.p_value for row in search.scores for score in row)
-    assert search.p_value == pytest.approx(1 - (1 - least) ** 6)
-    assert search.sph <= 600
+    assert (search.sop, search.sph) == (1800, 600)  # the simulated change lasts 2,400 s
+    assert search.p_value == pytest.approx(1 - (1 - search.scores[1][1].p_value) ** 6)
 
 
 def test_the_default_is_the_papers_grid(recording, ax):

@@ -20,7 +20,7 @@ def plot_replay(replay: Replay, ax: Axes | None) -> Axes:
         ("true negative", scored & ~preictal & ~warned, style.SKY),
         ("false positive", scored & ~preictal & warned, style.VERMILION),
         ("true positive", scored & preictal & warned, style.GREEN),
-        ("false negative", scored & preictal & ~warned, style.YELLOW),
+        ("false negative", scored & preictal & ~warned, style.ORANGE),
     )
     hours = times / 3600
     for label, windows, colour in outcomes:

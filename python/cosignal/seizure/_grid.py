@@ -17,7 +17,7 @@ from cosignal._types import FloatArray
 from cosignal.seizure._inputs import as_features, as_periods, as_seizures, as_times
 from cosignal.seizure._predictor import Predictor
 from cosignal.seizure._replay import Replay, replay, seizures_within
-from cosignal.seizure._score import Score, best_of
+from cosignal.seizure._score import ALPHA, Score, best_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,8 @@ class Grid:
     scores
         ``scores[i][j]`` is the `Score` for ``sops[i]`` and ``sphs[j]``. Its p-value is not corrected.
     sop, sph
-        The pair with the least p-value. The greater sum of sensitivity and specificity breaks a tie.
+        The best pair: of those that beat chance at 5 % after the correction, the one with the greatest sum of
+        sensitivity and specificity. If none does, the one with the least p-value.
     best
         That pair's score, with its p-value corrected for the number of pairs. Its other figures flatter it, since it
         was chosen on them: `holdout` gives unbiased ones.
@@ -169,7 +170,7 @@ def grid(
         with ThreadPoolExecutor(workers) as threads:
             scores = [each for (each,) in threads.map(task, [[pair] for pair in pairs])]
 
-    pair, best = min(zip(pairs, scores, strict=True), key=lambda tried: _rank(tried[1]))
+    pair, best = min(zip(pairs, scores, strict=True), key=lambda tried: _rank(tried[1], len(pairs)))
     table = tuple(tuple(scores[at : at + len(sphs)]) for at in range(0, len(pairs), len(sphs)))
     return Grid(sops, sphs, table, *pair, replace(best, p_value=best_of(best.p_value, len(pairs))))
 
@@ -247,8 +248,9 @@ def _shared(options: dict[str, Any], sops: FloatArray, sphs: FloatArray) -> dict
     return {**options, "postictal": as_periods(sops.max(), sphs.max(), options.get("postictal")).postictal}
 
 
-def _rank(score: Score) -> tuple[float, float]:
-    return score.p_value, -float(np.nan_to_num(score.sensitivity + score.specificity))
+def _rank(score: Score, alternatives: int) -> tuple[float, float]:
+    doubt = max(best_of(score.p_value, alternatives), ALPHA)
+    return doubt, -float(np.nan_to_num(score.sensitivity + score.specificity))
 
 
 def _describe(search: Grid) -> str:

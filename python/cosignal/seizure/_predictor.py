@@ -58,7 +58,7 @@ class Predictor:
     """Warns of seizures from a stream of feature windows, and learns from the patient's reports.
 
     It sees only the past: a window is learnt no sooner than SPH + SOP after its time, when its label is known. So it
-    gives no warning until SOP after its first seizure. Its memory, and its time for a window, are bounded.
+    gives no warning before its first seizure. Its memory, and its time for a window, are bounded.
     This is research software, not a medical device.
 
     Parameters

@@ -14,6 +14,7 @@ from cosignal._types import BoolArray, FloatArray
 from cosignal.seizure import _timeline
 from cosignal.seizure._inputs import Periods, as_periods, as_seizures, as_times
 
+ALPHA = 0.05
 _FULL_GUARD = 1 / 3  # the share of time covered from which the exact binomial tail applies in full
 
 
@@ -59,7 +60,7 @@ class Score:
         return brief_repr(self, "sensitivity", "specificity", "event_sensitivity", "false_alarms_per_hour", "p_value")
 
     def __str__(self) -> str:
-        verdict = "better" if self.p_value <= 0.05 else "not shown to be better"
+        verdict = "better" if self.p_value <= ALPHA else "not shown to be better"
         return (
             f"{self.predicted} of {self.seizures} seizures predicted, with {self.false_alarms} false "
             f"alarm{'' if self.false_alarms == 1 else 's'} in {self.interictal_hours:.1f} interictal hours: {verdict} "
