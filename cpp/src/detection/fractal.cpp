@@ -54,7 +54,7 @@ class Ruler {
   Ruler(std::size_t n, const std::vector<Lag>& lags)
       : lags_(lags),
         tile_(std::min(n, std::max(kLeastTile, 32 * lags.size()))),
-        storage_(std::min(n, tile_ + lags.size()) + kLine / sizeof(double)) {}
+        storage_(std::min(n, tile_ + lags.size()) + kLine) {}
 
   // Writes the lengths of x times a power of two, and returns that factor.
   double measure(std::span<const double> x, std::span<double> lengths) {
@@ -71,12 +71,12 @@ class Ruler {
 
  private:
   static constexpr std::size_t kLeastTile = 3072;
-  static constexpr std::size_t kLine = 64;
+  static constexpr std::size_t kLine = 8;  // samples in a cache line
 
   void sum_lengths(std::span<const double> x, double scale, std::span<double> lengths) {
     const auto weighted_steps = COSIGNAL_SELECT(weighted_steps);
-    const std::size_t past_line = reinterpret_cast<std::uintptr_t>(storage_.data()) % kLine;
-    double* copy = storage_.data() + (kLine - past_line) / sizeof(double);
+    const std::size_t past_line = reinterpret_cast<std::uintptr_t>(storage_.data()) / sizeof(double) % kLine;
+    double* copy = storage_.data() + (kLine - past_line);
     std::fill(lengths.begin(), lengths.end(), 0.0);
     for (std::size_t start = 0; start < x.size(); start += tile_) {
       const std::size_t left = x.size() - start;

@@ -45,7 +45,8 @@ COSIGNAL_INLINE Vec sum_columns(const double* x, std::size_t end, std::size_t pe
 // The weighted sum of `count` steps, of which the first has the given offset.
 double weighted_steps(const double* x, std::size_t count, const Lag& lag, std::size_t offset) {
   const std::size_t k = lag.k;
-  std::size_t vectors = k >> std::countr_zero(k | kWidth);  // the fewest that hold a multiple of k
+  std::size_t vectors =
+      k >> static_cast<unsigned>(std::countr_zero(k | kWidth));  // the fewest that hold a multiple of k
   if (vectors < 3) vectors = 4;
   const std::size_t period = vectors * kWidth;
   const std::size_t end = count - count % period;

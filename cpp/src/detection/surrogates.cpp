@@ -31,7 +31,7 @@ class Draws {
   // From 0 to bound - 1, for a bound below 2^32: the high word of a 64-bit draw times the bound.
   std::size_t below(std::uint64_t bound) {
     const std::uint64_t draw = mix(counter_ += kGolden);
-    return ((draw >> 32) * bound + (((draw & 0xFFFF'FFFF) * bound) >> 32)) >> 32;
+    return ((draw >> 32U) * bound + (((draw & 0xFFFF'FFFFU) * bound) >> 32U)) >> 32U;
   }
 
  private:
@@ -78,7 +78,7 @@ void randomize_phases(const Input& spectra, std::size_t length, Seeds seeds, con
 void shuffle(const Input& x, Seeds seeds, const Output& out, const Execution& execution) {
   require_seeded(x, seeds, out);
   parallel_for(x.count(), 3 * x.length() + 20, execution, [&](std::size_t row) {
-    constexpr std::size_t kBlock = 1 << 14;
+    constexpr std::size_t kBlock = 1U << 14U;
     const std::span<const double> from = x[row];
     const std::span<double> to = out[row];
     Draws draws(seeds[row]);

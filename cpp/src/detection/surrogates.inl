@@ -4,9 +4,9 @@
 // ones.
 template <class Word>
 COSIGNAL_INLINE Word mix(Word word) {
-  word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9;
-  word = (word ^ (word >> 27)) * 0x94D049BB133111EB;
-  return word ^ (word >> 31);
+  word = (word ^ (word >> 30U)) * 0xBF58476D1CE4E5B9;
+  word = (word ^ (word >> 27U)) * 0x94D049BB133111EB;
+  return word ^ (word >> 31U);
 }
 
 struct Complex {
@@ -53,7 +53,7 @@ COSIGNAL_INLINE void store_bins(double* to, std::size_t count, const Complex& bi
 
 // Turns `count` bins by the angles that the high 32 bits of `draws` give.
 COSIGNAL_INLINE void turn_bins(const double* from, std::size_t count, Bits draws, double* to) {
-  const Vec one_to_two = from_bits((draws >> 32 << 20) | 0x3FF0000000000000);
+  const Vec one_to_two = from_bits((draws >> 32U << 20U) | 0x3FF0000000000000U);
   const auto [sine, cosine] = sincos_bounded((one_to_two - 1.5) * (2 * std::numbers::pi));
   store_bins(to, count, load_bins(from, count) * Complex{cosine, sine});
 }
@@ -70,10 +70,10 @@ void turn_at_random(const double* spectrum, std::size_t bins, std::uint64_t stre
   for (; bin + kWidth <= upper; bin += kWidth, counters += kWidth * kGolden) {
     const Bits draws = mix(counters);
     turn_bins(spectrum + 2 * bin, kWidth, draws, out + 2 * bin);
-    turn_bins(spectrum + 2 * (lower + bin), kWidth, draws << 32, out + 2 * (lower + bin));
+    turn_bins(spectrum + 2 * (lower + bin), kWidth, draws << 32U, out + 2 * (lower + bin));
   }
   turn_bins(spectrum + 2 * bin, lower - bin, mix(counters), out + 2 * bin);
-  turn_bins(spectrum + 2 * (lower + bin), upper - bin, mix(counters) << 32, out + 2 * (lower + bin));
+  turn_bins(spectrum + 2 * (lower + bin), upper - bin, mix(counters) << 32U, out + 2 * (lower + bin));
 }
 
 // The turn that brings the targets nearest, by least squares, has the angle of the sum of spectrum * conj(target).
