@@ -38,7 +38,7 @@ struct KalmanArrays {
 namespace cosignal {
 namespace {
 
-constexpr std::size_t kLargestOrder = std::size_t{1} << 15;
+constexpr std::size_t kLargestOrder = 32768;
 
 std::size_t sample_cost(std::size_t order) { return 20 + order * order / 8; }
 

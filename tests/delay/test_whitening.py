@@ -39,6 +39,11 @@ def test_equals_statsmodels(simd, noises):
     assert_fields(cs.whiten(x, standardize=False, **options), reference.statsmodels_kalman(x, **options), 1e-8)
 
 
+def test_a_real_ecg_equals_the_equations(simd, data):
+    x = cs.read(data / "mitdb" / "100.hea")[0][:2000]
+    assert_fields(cs.whiten(x), reference.kalman((x - x.mean()) / x.std()))
+
+
 @pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e160, 0), (1e-160, 0), (1, 1e9)])
 def test_standardized_results_ignore_units(simd, scale, offset):
     x = np.round(signal(501) * 1024) / 1024  # so that adding the offset is exact
