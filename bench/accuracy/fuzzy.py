@@ -59,7 +59,7 @@ def peer(name: str, x: FloatArray, targets: FloatArray, **options: Any) -> tuple
     from evolvingfuzzysystems import eFS
 
     model = getattr(eFS, name)(**options)
-    model.fit(x[:3000], targets[:3000])
+    model.fit(x[:3000], targets[:3000, None])  # with recent NumPy it fails on one-dimensional targets
     return model.predict(x[3000:]), model.n_rules()
 
 
@@ -76,9 +76,8 @@ def main() -> None:
     results = {"least squares": (design[3000:] @ np.linalg.lstsq(design[:3000], targets[:3000])[0], 1)}
     results["cosignal, wide rules"] = ours(x, targets, max_rules=10, variance=0.004)
     results["cosignal, narrow rules"] = ours(x, targets)
-    for sigma in (0.003, 0.001):
-        results[f"eMG, sigma={sigma}"] = peer("eMG", x, targets, sigma=sigma, omega=10_000)
-    for name in ("eMG", "eTS", "exTS", "ePL_KRLS_DISCO"):
+    results["eMG, sigma=0.003"] = peer("eMG", x, targets, sigma=0.003, omega=10_000)
+    for name in ("exTS", "ePL_KRLS_DISCO"):
         results[f"{name}, defaults"] = peer(name, x, targets)
     rows = [[name, rules, f"{error_index(predicted, targets):.3f}"] for name, (predicted, rules) in results.items()]
     print_table("Mackey–Glass, 85 steps ahead", ["Model", "Rules", "Error index"], rows)

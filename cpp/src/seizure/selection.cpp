@@ -147,7 +147,7 @@ Selection::Selection(Examples examples, double sop, std::size_t most) : scalings
     candidates[j].consider(std::move(columns[j]), {j, true, gain, 1}, blocks);
   }
   std::erase_if(candidates, [](const Candidate& candidate) { return candidate.ranks.empty(); });
-  std::ranges::stable_sort(candidates, std::greater{}, &Candidate::evidence);
+  std::ranges::sort(candidates, {}, [](const Candidate& c) { return std::pair(-c.evidence, c.choice.feature); });
 
   std::vector<const Candidate*> chosen;
   for (Candidate& candidate : candidates) {

@@ -1,4 +1,4 @@
-from typing import TypeAlias
+from typing import TypeAlias, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +9,13 @@ BLIND: int
 WARNING: int
 ALARM: int
 
-class Options:
+@type_check_only
+class _Bound(type): ...
+
+class Options(metaclass=_Bound):
     def __init__(self, sop: float, sph: float, postictal: float, smoothing: float, max_features: int) -> None: ...
 
-class Predictor:
+class Predictor(metaclass=_Bound):
     def __init__(self, options: Options, saved: _Floats | None = None) -> None: ...
     def update(self, time: float, features: _Floats) -> tuple[float, float, int]: ...
     def report(self, onset: float, end: float) -> None: ...

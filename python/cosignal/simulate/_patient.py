@@ -107,7 +107,7 @@ def patient_features(
     >>> patient.features.shape[1], patient.seizures.shape, len(patient.informative)
     (75, (3, 2), 8)
     """
-    random, step, shift = generator(rng), number(step, "step", above=0), _size(shift, "shift")
+    random, step, shift = generator(rng), number(step, "step", above=0, at_most=1e12), _size(shift, "shift")
     features = integer(features, "features", at_least=1)
     informative = integer(informative, "informative", at_most=features)
     correlation_time = number(correlation_time, "correlation_time", at_least=0)
