@@ -77,8 +77,7 @@ def main() -> None:
     results["cosignal, wide rules"] = ours(x, targets, max_rules=10, variance=0.004)
     results["cosignal, narrow rules"] = ours(x, targets)
     results["eMG, sigma=0.003"] = peer("eMG", x, targets, sigma=0.003, omega=10_000)
-    for name in ("exTS", "ePL_KRLS_DISCO"):
-        results[f"{name}, defaults"] = peer(name, x, targets)
+    results["exTS, defaults"] = peer("exTS", x, targets)
     rows = [[name, rules, f"{error_index(predicted, targets):.3f}"] for name, (predicted, rules) in results.items()]
     print_table("Mackey–Glass, 85 steps ahead", ["Model", "Rules", "Error index"], rows)
 

@@ -16,14 +16,14 @@ def forecast(seed: int, *, sop: float, sph: float, **options: Any) -> cs.seizure
 
 def main() -> None:
     rows = []
-    for seed, shift in enumerate([1] * 5 + [0]):
-        replay = forecast(seed, sop=600, sph=120, seizures=7, interval=(3000, 4200), shift=shift)
+    for seed, shift in enumerate([1] * 4 + [0]):
+        replay = forecast(seed, sop=300, sph=60, seizures=6, interval=(1500, 1800), fs=64, shift=shift)
         score = replay.score()
         windows = f"{100 * score.sensitivity:.0f} / {100 * score.specificity:.0f}"
         alarms = f"{score.predicted} of {score.seizures}", score.false_alarms, f"{score.p_value:.2g}"
         rows.append([shift, windows, *alarms, ", ".join(replay.predictor.selected_names[:3])])
     header = ["Shift", "Sensitivity / specificity (%)", "Predicted", "False alarms", "p", "Best three features"]
-    print_table("Six channels at 256 Hz, 7 seizures about an hour apart, SOP 10 and SPH 2 minutes", header, rows)
+    print_table("Six channels at 64 Hz, 6 seizures 25 to 30 minutes apart, SOP 5 minutes and SPH 1", header, rows)
 
 
 if __name__ == "__main__":
