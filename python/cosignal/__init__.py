@@ -4,10 +4,16 @@ import importlib as _importlib
 import typing as _typing
 
 from cosignal import _core
-from cosignal._association import CrossCorrelation, correlation, correlation_matrix, cross_correlation
-from cosignal._association.hurst import hurst
-from cosignal._association.rho import estimate_rho
-from cosignal._association.significance import CorrelationTest, correlation_test
+from cosignal._association import (
+    CorrelationTest,
+    CrossCorrelation,
+    correlation,
+    correlation_matrix,
+    correlation_test,
+    cross_correlation,
+    estimate_rho,
+    hurst,
+)
 from cosignal._build_info import BuildInfo, build_info
 from cosignal._delay import (
     Autocorrelation,

@@ -1,6 +1,18 @@
 """How strongly are two signals associated?"""
 
 from cosignal._association.coefficients import correlation, correlation_matrix
+from cosignal._association.long_memory import hurst
+from cosignal._association.rho import estimate_rho
 from cosignal._association.scan import CrossCorrelation, cross_correlation
+from cosignal._association.significance import CorrelationTest, correlation_test
 
-__all__ = ["CrossCorrelation", "correlation", "correlation_matrix", "cross_correlation"]
+__all__ = [
+    "CorrelationTest",
+    "CrossCorrelation",
+    "correlation",
+    "correlation_matrix",
+    "correlation_test",
+    "cross_correlation",
+    "estimate_rho",
+    "hurst",
+]

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cosignal._association import correlation_matrix, cross_correlation
+from cosignal._association import correlation_matrix, correlation_test, cross_correlation
 from cosignal._association.methods import LABELS, SCAN_METHODS
-from cosignal._association.significance import correlation_test
 from cosignal._cli.arguments import (
     CHANNEL_HELP,
     Commands,

@@ -24,7 +24,7 @@ class Exhibit:
 
     title: str
     result: Any
-    findings: list[tuple[str, float, float]]
+    findings: list[tuple[str, Any, float]]
 
 
 def register(commands: Commands) -> None:
@@ -58,7 +58,7 @@ def run(options: Options) -> Report:
 
     def draw(figure: "Figure") -> None:
         figure.set_size_inches(13, 12)
-        for panel, exhibit in zip(figure.subfigures(3, 2).flat, exhibits, strict=True):
+        for panel, exhibit in zip(figure.subfigures(3, 2, squeeze=False).flat, exhibits, strict=True):
             panel.suptitle(exhibit.title)
             exhibit.result.plot(panel.subplots()).set_title("")
 

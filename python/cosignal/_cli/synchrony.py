@@ -57,7 +57,7 @@ def _one_file(result: BandSynchrony, remark: str) -> Report:
     copies = np.nan_to_num(means).max(axis=1) > 1 - 1e-9
     if copies.any() and not copies.all():
         means[copies] = np.nan
-        named = listing([result._pair_label(pair) for pair in np.flatnonzero(copies)], 4)
+        named = listing([result._pair_label(pair) for pair in np.flatnonzero(copies).tolist()], 4)
         remark += f"\nThat leaves aside channels that copy each other: {named}."
     best = np.nan_to_num(means, nan=-1).argmax(axis=0)
     highest = means[best, np.arange(len(result.bands))]
