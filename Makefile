@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-PIP := "$(BIN)/python" -m pip install --quiet
+PIP := "$(BIN)/python" -m pip install --quiet --no-compile
 # The build folder is kept, so a second install compiles only what changed.
 INSTALL := $(PIP) --no-build-isolation -Cbuild-dir=build/dev -Ccmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
 CPP_FILES = $(shell find cpp -name '*.cpp' -o -name '*.hpp' -o -name '*.inl')

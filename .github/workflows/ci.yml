@@ -22,6 +22,7 @@ jobs:
       - run: make test
       - run: make lint
       - run: bash .ci/toolchains
+      - run: bash .ci/without-avx
 
   sdist:
     runs-on: ubuntu-24.04

@@ -15,7 +15,7 @@ from tests.safety.calls import CALLS, SIX, Overdue, X, cpu_limit
 WORDS = "order order_symmetric pearson spearman kendall biased absolute positive amplitude euclidean regularized ?"
 STUBS = {
     f"{stub.stem}.{node.name}": [ast.unparse(argument.annotation) for argument in node.args.args]
-    for stub in sorted((Path(_core.__file__).parent / "_core").glob("[a-z]*.pyi"))
+    for stub in sorted((Path(cs.__file__).parent / "_core").glob("[a-z]*.pyi"))
     for node in ast.parse(stub.read_text()).body
     if isinstance(node, ast.FunctionDef)
 }

@@ -4,6 +4,7 @@ import inspect
 import pickle
 import traceback
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -50,7 +51,7 @@ def answers_or_explains(function, changes):
             words = repr(result), str(result)
     except (ValueError, MemoryError) as error:
         last = traceback.extract_tb(error.__traceback__)[-1]
-        if not (last.filename.startswith(cs.__path__[0]) and last.line.startswith("raise")):
+        if not (Path(last.filename).is_relative_to(Path(cs.__file__).parent) and last.line.startswith("raise")):
             raise
         words = (str(error),)
     assert all(words)
