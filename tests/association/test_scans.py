@@ -49,6 +49,14 @@ def test_ties_are_averaged_afresh_at_each_lag(method, levels):
     assert_matches_on_each_path(*np.round(levels * noise(2, 203)), 140, method, np.arange(-140, 141, 3))
 
 
+@pytest.mark.parametrize("level", [-0.7, 0.0, 0.4])
+def test_quiet_ends_drop_neighbours_from_within_the_sorted_list(level):
+    signals = noise(2, 120)
+    for end in (signals[:, :20], signals[:, -20:]):
+        end[:] = level + 1e-3 * end
+    assert_matches_on_each_path(*signals, 27, "order_symmetric")
+
+
 @each_method
 def test_trends_drop_the_ends_of_the_sorted_list(method):
     ramp = np.arange(150.0)

@@ -27,8 +27,8 @@ namespace cosignal::association {
 
 // Numerators and denominators take turns, so that either's arrays have the first-level cache to themselves.
 void order_stage(const Overlap& x, const Overlap& y, bool symmetric, std::span<double> out, StageScratch& scratch) {
-  const Side x_side{x, COSIGNAL_SELECT(find_dropped_ranks)(x)};
-  const Side y_side{y, COSIGNAL_SELECT(find_dropped_ranks)(y)};
+  const Side x_side{x, COSIGNAL_SELECT(find_dropped_ranks)(x, out.size())};
+  const Side y_side{y, COSIGNAL_SELECT(find_dropped_ranks)(y, out.size())};
   std::array<double, kStageLags> denominators{};
   COSIGNAL_SELECT(add_denominators)(x_side, y_side, {denominators.data(), out.size()}, scratch);
 

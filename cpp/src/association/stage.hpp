@@ -12,7 +12,7 @@ namespace cosignal::association {
 
 // One thread's memory, which each coefficient uses in its own way.
 struct StageScratch {
-  Buffer<double> reals[5];
+  Buffer<double> reals[2];
   Buffer<std::uint32_t> integers[2];
   Kendall kendall;
 };

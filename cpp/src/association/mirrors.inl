@@ -1,0 +1,114 @@
+// Where a sample's mirror lies at each of the eight lags of a pass, in the sorted list of the pass's first lag.
+
+inline constexpr std::size_t kPassLags = 8;
+inline constexpr std::size_t kPassVectors = kPassLags / kWidth;
+inline constexpr std::uint32_t kEachLane = 0x1111'1111;  // a word holds one four-bit number for each lane
+
+// The samples dropped since a pass's first lag.
+class Holes {
+ public:
+  // The place in the list of the survivor that has `rank` others below it.
+  [[nodiscard]] std::uint32_t place_of(std::uint32_t rank) const {
+    std::uint32_t place = rank;
+    for (const std::uint32_t below : below_) place += below <= rank;
+    return place;
+  }
+
+  // Drops the survivor with this rank, and returns its place.
+  std::uint32_t add(std::uint32_t rank) {
+    const std::uint32_t place = place_of(rank);
+    std::uint32_t carried = place;
+    for (std::size_t k = 0; k < count_; ++k) {
+      below_[k] -= below_[k] > rank;
+      carried = std::max(carried, std::exchange(places_[k], std::min(carried, places_[k])));
+    }
+    places_[count_] = carried;
+    below_[count_++] = rank;
+    return place;
+  }
+
+  // For each hole, the number of survivors below it.
+  [[nodiscard]] std::span<const std::uint32_t> survivors_below() const { return {below_, count_}; }
+
+  // In ascending order.
+  [[nodiscard]] std::span<const std::uint32_t> places() const { return {places_, count_}; }
+
+ private:
+  std::uint32_t below_[kPassLags] = {~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U};
+  std::uint32_t places_[kPassLags] = {};
+  std::size_t count_ = 0;
+};
+
+// A mirror lies within seven places of the first lag's, and its offset changes only when it, or its sample, passes a
+// hole. Adds those changes to `moves`, at the sample's place. Lanes beyond the last lag follow that lag.
+Holes plan_moves(std::span<const std::uint32_t> dropped_ranks, std::size_t size, bool forward, std::uint32_t* moves) {
+  const auto lanes_from = [&](std::uint32_t lag) -> std::uint32_t {
+    if (lag == dropped_ranks.size()) return 0;
+    return forward ? kEachLane << 4 * lag : kEachLane >> 4 * lag;
+  };
+  Holes holes;
+  for (std::uint32_t lag = 1; lag < dropped_ranks.size(); ++lag) {
+    moves[holes.add(dropped_ranks[lag - 1]) + 1] += lanes_from(lag);
+    const std::uint32_t own_lane = lanes_from(lag) - lanes_from(lag + 1);
+    const auto survivors = static_cast<std::uint32_t>(size - lag);
+    for (const std::uint32_t below : holes.survivors_below()) moves[holes.place_of(survivors - below)] -= own_lane;
+  }
+  holes.add(dropped_ranks.back());
+  return holes;
+}
+
+// Each of these reads the mirrors while their offsets stay the same. `offsets` has four bits for each lane, which count
+// from `origin`, and at(i, v) is vector v of the mirrors of the sample at place i.
+
+class GatheredMirrors {
+ public:
+  COSIGNAL_INLINE GatheredMirrors(const double* origin, std::uint32_t offsets) {
+    for (std::size_t k = 0; k < kPassLags; ++k) firsts_[k] = origin + (offsets >> 4 * k & 15);
+  }
+
+  [[nodiscard]] COSIGNAL_INLINE Vec at(std::size_t i, std::size_t v) const {
+    double lanes[kWidth];
+    for (std::size_t k = 0; k < kWidth; ++k) lanes[k] = *(firsts_[v * kWidth + k] - i);
+    return load(lanes);
+  }
+
+ private:
+  const double* firsts_[kPassLags];
+};
+
+#if COSIGNAL_WIDTH >= 4
+// Neighbouring lags nearly always have their mirrors within one vector, which is then permuted.
+class PermutedMirrors {
+ public:
+  COSIGNAL_INLINE PermutedMirrors(const double* origin, std::uint32_t offsets) {
+    for (std::size_t v = 0; v < kPassVectors; ++v) {
+      std::uint32_t lowest = 15;
+      for (std::size_t k = v * kWidth; k < (v + 1) * kWidth; ++k) lowest = std::min(lowest, offsets >> 4 * k & 15);
+      const std::uint32_t choices = (offsets >> 4 * kWidth * v) - lowest * kEachLane;
+      fits_ &= (choices & (16 - kWidth) * (kEachLane >> 4 * (kPassLags - kWidth))) == 0;
+      windows_[v] = origin + lowest;
+#if COSIGNAL_WIDTH == 8
+      choices_[v] = (Bits{} + choices) >> Bits{0, 4, 8, 12, 16, 20, 24, 28};
+#else
+      const Bits halves = ((Bits{} + choices) >> Bits{0, 4, 8, 12} & 3) * 2;  // AVX2 permutes only 32-bit lanes
+      choices_[v] = halves | (halves + 1) << 32;
+#endif
+    }
+  }
+
+  [[nodiscard]] bool fits() const { return fits_; }
+
+  [[nodiscard]] COSIGNAL_INLINE Vec at(std::size_t i, std::size_t v) const {
+#if COSIGNAL_WIDTH == 8
+    return _mm512_maskz_permutexvar_pd(0xFF, __m512i(choices_[v]), load(windows_[v] - i));
+#else
+    return Vec(_mm256_permutevar8x32_ps(__m256(load(windows_[v] - i)), __m256i(choices_[v])));
+#endif
+  }
+
+ private:
+  Bits choices_[kPassVectors];
+  const double* windows_[kPassVectors];
+  bool fits_ = true;
+};
+#endif
