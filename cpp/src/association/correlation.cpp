@@ -2,7 +2,6 @@
 
 #include "association/coefficient.hpp"
 #include "association/kendall.hpp"
-#include "association/products.hpp"
 #include "association/ranks.hpp"
 #include "cosignal/association.hpp"
 
@@ -37,7 +36,7 @@ class PairCorrelator {
     if (coefficient_ == Coefficient::kKendall) {
       return bounded(kendall_.tau({x_.ranks.data(), x_.tied}, {y_.ranks.data(), y_.tied}, x.size()));
     }
-    return bounded(sum_of_products(x_.scores.data(), y_.scores.data(), x.size()) / std::sqrt(x_.squares * y_.squares));
+    return bounded(rank_coefficient(x_.centred_ranks.data(), y_.centred_ranks.data(), x.size()));
   }
 
   double finite_pairs(std::span<const double> x, std::span<const double> y) {
@@ -57,9 +56,8 @@ class PairCorrelator {
   struct Prepared {
     const double* samples = nullptr;
     bool varies = false;
-    Buffer<double> scores;  // Spearman's centred ranks
-    double squares = 0.0;
-    Buffer<std::uint32_t> ranks;  // Kendall's
+    Buffer<std::int32_t> centred_ranks;  // Spearman's
+    Buffer<std::uint32_t> ranks;         // Kendall's
     bool tied = false;
   };
 
@@ -73,8 +71,7 @@ class PairCorrelator {
       out.tied = store.ordering().has_ties();
       return;
     }
-    write_centred_ranks(store.ordering(), out.scores.hold(n));
-    out.squares = sum_of_products(out.scores.data(), out.scores.data(), n);
+    write_centred_ranks(store.ordering(), out.centred_ranks.hold(n));
   }
 
   [[nodiscard]] double order_statistics() const {

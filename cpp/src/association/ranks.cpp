@@ -1,8 +1,12 @@
 #include "association/ranks.hpp"
 
+#include <array>
+#include <cmath>
+
 #include "cosignal/association.hpp"
 
 namespace cosignal {
+using association::Cache;
 using association::Ordering;
 using association::prefetch;
 using association::Units;
@@ -26,6 +30,16 @@ double order_coefficient(const Ordering& x, const Ordering& sorted_y, const doub
   return COSIGNAL_SELECT(order_ratio)(x, sorted_y, y);
 }
 
+// Short sums of whole numbers are exact, where a long one would round the same way time after time.
+double rank_coefficient(const std::int32_t* x, const std::int32_t* y, std::size_t n) {
+  std::array<double, 3> sums{};
+  in_pieces(n, [&](std::size_t begin, std::size_t end) {
+    const auto piece = COSIGNAL_SELECT(rank_products)(x + begin, y + begin, end - begin);
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += piece[k];
+  });
+  return sums[0] / std::sqrt(sums[1] * sums[2]);
+}
+
 void write_spreads(const Ordering& x, double* out) { COSIGNAL_SELECT(spreads)(x.sorted, x.size, Units(x).scale, out); }
 
 void write_in_units(std::span<const double> x, Units units, double* out) {
@@ -34,7 +48,9 @@ void write_in_units(std::span<const double> x, Units units, double* out) {
 
 void write_weights(const Ordering& x, double* out) { COSIGNAL_SELECT(weights)(x, Units(x).scale, out); }
 
-void write_centred_ranks(const Ordering& x, double* out) { COSIGNAL_SELECT(centred_ranks)(x, out); }
+void write_centred_ranks(const Ordering& x, double* out) { COSIGNAL_SELECT(centred_ranks<double>)(x, out); }
+
+void write_centred_ranks(const Ordering& x, std::int32_t* out) { COSIGNAL_SELECT(centred_ranks<std::int32_t>)(x, out); }
 
 void write_lowest_ranks(const Ordering& x, std::uint32_t* out) {
   out[x.order[0]] = 0;

@@ -48,6 +48,9 @@ class OrderingStore {
 // r_X(x, y) of two signals that vary. `sorted_y` needs no order.
 double order_coefficient(const Ordering& x, const Ordering& sorted_y, const double* y);
 
+// Spearman's coefficient of two signals that vary, from their centred ranks.
+double rank_coefficient(const std::int32_t* x, const std::int32_t* y, std::size_t n);
+
 // Writes the size / 2 distances between the i-th largest and the i-th smallest sample, in Units.
 void write_spreads(const Ordering& x, double* out);
 
@@ -60,6 +63,7 @@ void write_weights(const Ordering& x, double* out);
 
 // The number of samples below, less the number above: twice the mid-rank, centred.
 void write_centred_ranks(const Ordering& x, double* out);
+void write_centred_ranks(const Ordering& x, std::int32_t* out);
 
 // The number of samples below.
 void write_lowest_ranks(const Ordering& x, std::uint32_t* out);

@@ -9,10 +9,13 @@ void in_units(const double* x, std::size_t n, Units units, double* out) {
 }
 
 // A score gives a value to each place in the order, and the mean over places that are tied.
+// ask_for(i) fetches what else it will read at place i.
 struct Weight {
   const double* sorted;
   std::size_t size;
   double scale;
+
+  COSIGNAL_INLINE void ask_for(std::size_t i) const { prefetch<Cache::kSecond>(sorted, size - 1 - i); }
 
   [[nodiscard]] double at(std::size_t i) const { return sorted[i] * scale - sorted[size - 1 - i] * scale; }
 
@@ -28,6 +31,8 @@ struct Weight {
 
 struct CentredRank {
   std::size_t size;
+
+  void ask_for(std::size_t) const {}
 
   [[nodiscard]] double at(std::size_t i) const { return mean(i, i + 1); }
 
@@ -71,10 +76,25 @@ class Tiles {
     }
   }
 
-  // Overlaps the cache misses of a long signal, which stores would take one by one.
-  void prefetch_times(const double* signal) const {
-    if (x_.size <= 4096) return;
-    for (std::size_t i = begin_; i < end_; ++i) prefetch(signal, x_.order[i]);
+  // Calls visit(i, time) for each place in the tile. In a long signal, the sample at that time is seldom in the cache.
+  // So this asks for it early, and also for the next tile's part of the ordering and of `beside`.
+  template <class T, class Visit>
+  COSIGNAL_INLINE void for_each_time(const T* signal, const Visit& visit, const double* beside = nullptr) const {
+    constexpr std::size_t kLead = 32;
+    const std::uint32_t* times = x_.order + begin_;
+    const std::size_t count = size();
+    std::size_t i = 0;
+    if (x_.size > 4096 && end_ + kLead <= x_.size) {
+      for (; i < kSize; i += 8) {
+        prefetch<Cache::kSecond>(times, i + 2 * kSize);
+        prefetch<Cache::kSecond>(x_.sorted, end_ + i);
+        if (beside != nullptr) prefetch<Cache::kSecond>(beside, end_ + i);
+        score_.ask_for(end_ + i);
+        for (std::size_t k = 0; k < 8; ++k) prefetch(signal, times[i + k + kLead]);
+        for (std::size_t k = 0; k < 8; ++k) visit(i + k, times[i + k]);
+      }
+    }
+    for (; i < count; ++i) visit(i, times[i]);
   }
 
   [[nodiscard]] std::size_t begin() const { return begin_; }
@@ -98,19 +118,44 @@ class Tiles {
   double tie_mean_ = 0.0;
 };
 
-template <class Score>
-void write_scores(Ordering x, Score score, double* out) {
+template <class Score, class T>
+void write_scores(Ordering x, Score score, T* out) {
   for (Tiles tiles(x, score); tiles.next();) {
     tiles.average_ties();
-    tiles.prefetch_times(out);
-    const std::uint32_t* times = x.order + tiles.begin();
-    for (std::size_t i = 0; i < tiles.size(); ++i) out[times[i]] = tiles.scores()[i];
+    tiles.for_each_time(out, [&](std::size_t i, std::size_t time) { out[time] = static_cast<T>(tiles.scores()[i]); });
   }
 }
 
 void weights(Ordering x, double scale, double* out) { write_scores(x, Weight{x.sorted, x.size, scale}, out); }
 
-void centred_ranks(Ordering x, double* out) { write_scores(x, CentredRank{x.size}, out); }
+template <class T>
+void centred_ranks(Ordering x, T* out) {
+  write_scores(x, CentredRank{x.size}, out);
+}
+
+COSIGNAL_INLINE Vec load_ranks(const std::int32_t* from, std::size_t count) {
+  double lanes[kWidth];
+  for (std::size_t k = 0; k < kWidth; ++k) lanes[k] = k < count ? from[k] : 0;
+  return load(lanes);
+}
+
+// The sums of x * y, x * x and y * y.
+std::array<double, 3> rank_products(const std::int32_t* x, const std::int32_t* y, std::size_t n) {
+  Vec xy{};
+  Vec xx{};
+  Vec yy{};
+  const auto take = [&](std::size_t i, std::size_t count) {
+    const Vec a = load_ranks(x + i, count);
+    const Vec b = load_ranks(y + i, count);
+    xy += a * b;
+    xx += a * a;
+    yy += b * b;
+  };
+  std::size_t i = 0;
+  for (; i + kWidth <= n; i += kWidth) take(i, kWidth);
+  take(i, n - i);
+  return {sum(xy), sum(xx), sum(yy)};
+}
 
 // Both sums take the same steps, so an increasing relation without ties gives exactly 1.
 double order_ratio(Ordering x, Ordering sorted_y, const double* y) {
@@ -120,12 +165,10 @@ double order_ratio(Ordering x, Ordering sorted_y, const double* y) {
   double denominator = 0.0;
   for (Tiles tiles(x, Weight{x.sorted, x.size, Units(x).scale}); tiles.next();) {
     const std::size_t count = tiles.size();
-    tiles.prefetch_times(y);
     in_units(sorted_y.sorted + tiles.begin(), count, units, partners);
     denominator += dot(tiles.scores(), partners, count);
     tiles.average_ties();
-    const std::uint32_t* times = x.order + tiles.begin();
-    for (std::size_t i = 0; i < count; ++i) partners[i] = units(y[times[i]]);
+    tiles.for_each_time(y, [&](std::size_t i, std::size_t time) { partners[i] = units(y[time]); }, sorted_y.sorted);
     numerator += dot(tiles.scores(), partners, count);
   }
   return numerator / denominator;

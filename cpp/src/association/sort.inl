@@ -82,7 +82,7 @@ void deal(Source from, std::size_t begin, std::size_t end, const std::uint16_t* 
 // Deals the values into buckets that fit the cache, and sorts each.
 void sort_buckets(Source from, Part to, const Range& range, int depth, Sorter::Scratch& scratch) {
   const std::size_t n = to.size;
-  const int bits = std::clamp(static_cast<int>(std::bit_width(n)) - 5, 8, 15);
+  const int bits = std::clamp(static_cast<int>(std::bit_width(n)) - 6, 8, 15);
   const Grid grid = choose_grid(from.values, n, range, bits, depth);
 
   std::uint16_t* cell_of = scratch.cells.hold(n);
