@@ -11,6 +11,8 @@ import numpy as np
 
 from cosignal._arguments.options import number
 
+_PLAIN = frozenset({np.ndarray})  # carries no rate
+
 
 def is_pandas(value: object) -> bool:
     """Whether it is a Series or a DataFrame, with time down its rows."""
@@ -39,6 +41,8 @@ def channels_in(value: Any) -> list[Any] | None:
 
 def signal_name(value: Any, default: str) -> str:
     """The name of a channel or a Series, for printed results."""
+    if type(value) is np.ndarray:
+        return default
     name = value.name if is_channel(value) or (is_pandas(value) and value.ndim == 1) else None
     return name if isinstance(name, str) and name else default
 
@@ -69,7 +73,7 @@ def carried_rate(**signals: Any) -> float | None:
 
 def optional_rate(fs: object, /, **signals: Any) -> float | None:
     """`fs`, or else the signals' own rate. None means that times are in samples."""
-    carried = carried_rate(**signals)
+    carried = None if _PLAIN.issuperset(map(type, signals.values())) else carried_rate(**signals)
     if fs is None:
         return carried
     given = number(fs, "fs", above=0)

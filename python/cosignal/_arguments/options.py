@@ -53,7 +53,7 @@ def number(
     at_most: float = math.inf,
 ) -> float:
     """A finite real number within bounds."""
-    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise ArgumentTypeError(f"{name} must be a real number, but is {value!r}")
     try:
         result = float(value)

@@ -167,7 +167,7 @@ def cross_correlation(
         _warn_of_constant_overlaps(first, second, values)
 
     peak_lag, peak_value, mean_delay = summaries.tolist() if values.ndim == 1 else summaries
-    lags = np.arange(-most, most + 1, dtype=np.float64)
+    lags = np.arange(-most, most + 1.0)
     if rate is not None:
         lags, peak_lag, mean_delay = lags / rate, peak_lag / rate, mean_delay / rate
     unit, names = "samples" if rate is None else "s", (signal_name(x, "x"), signal_name(y, "y"))
