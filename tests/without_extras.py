@@ -8,6 +8,8 @@ import numpy as np
 
 import cosignal as cs
 
+for name in cs.__all__:
+    getattr(cs, name)
 slow_imports = {"scipy.signal", "scipy.stats", "scipy.fft", "scipy.special", "scipy.linalg", "scipy.io"}
 assert not slow_imports & sys.modules.keys()
 

@@ -4,60 +4,67 @@ import importlib as _importlib
 import typing as _typing
 
 from cosignal import _core
-from cosignal._association import (
-    CorrelationTest,
-    CrossCorrelation,
-    correlation,
-    correlation_matrix,
-    correlation_test,
-    cross_correlation,
-    estimate_rho,
-    hurst,
-)
-from cosignal._build_info import BuildInfo, build_info
-from cosignal._delay import (
-    Autocorrelation,
-    KalmanWhitener,
-    PartialAutocorrelation,
-    Whitened,
-    WhitenedDelay,
-    autocorrelation,
-    pacf,
-    whiten,
-    whitened_delay,
-)
-from cosignal._detection import SurrogateTest, curve_length, higuchi_fd, katz_fd, surrogate_test, surrogates
-from cosignal._io import Annotation, Channel, Recording, Timeline, read, read_seizures, read_timeline
-from cosignal._synchrony import (
-    BandSignals,
-    BandSynchrony,
-    Decomposition,
-    Instantaneous,
-    SynchronyStream,
-    band_synchrony,
-    emd,
-    hilbert_huang,
-    instantaneous,
-    phase_coherence,
-)
-from cosignal._warnings import (
-    ConstantSignalWarning,
-    ConvergenceWarning,
-    CosignalWarning,
-    FileWarning,
-    MissingDataWarning,
-)
 
 __version__ = _core.version
 
 if _typing.TYPE_CHECKING:
     from cosignal import atrial, cohort, heart, seizure, simulate
+    from cosignal._association import (
+        CorrelationTest,
+        CrossCorrelation,
+        correlation,
+        correlation_matrix,
+        correlation_test,
+        cross_correlation,
+        estimate_rho,
+        hurst,
+    )
+    from cosignal._build_info import BuildInfo, build_info
+    from cosignal._delay import (
+        Autocorrelation,
+        KalmanWhitener,
+        PartialAutocorrelation,
+        Whitened,
+        WhitenedDelay,
+        autocorrelation,
+        pacf,
+        whiten,
+        whitened_delay,
+    )
+    from cosignal._detection import SurrogateTest, curve_length, higuchi_fd, katz_fd, surrogate_test, surrogates
+    from cosignal._io import Annotation, Channel, Recording, Timeline, read, read_seizures, read_timeline
+    from cosignal._synchrony import (
+        BandSignals,
+        BandSynchrony,
+        Decomposition,
+        Instantaneous,
+        SynchronyStream,
+        band_synchrony,
+        emd,
+        hilbert_huang,
+        instantaneous,
+        phase_coherence,
+    )
+    from cosignal._warnings import (
+        ConstantSignalWarning,
+        ConvergenceWarning,
+        CosignalWarning,
+        FileWarning,
+        MissingDataWarning,
+    )
 else:
-    # The applications load on first use, which keeps the import short.
+    _APPLICATIONS = ("atrial", "cohort", "heart", "seizure", "simulate")
+    _TOPICS = ("_warnings", "_build_info", "_association", "_delay", "_detection", "_synchrony", "_io")
+
+    # Each name loads on first use, which keeps the import short.
     def __getattr__(name: str) -> object:
-        if name in __all__:
+        if name in _APPLICATIONS:
             return _importlib.import_module(f"cosignal.{name}")
-        raise AttributeError(f"module 'cosignal' has no attribute {name!r}")
+        if name not in __all__:
+            raise AttributeError(f"module 'cosignal' has no attribute {name!r}")
+        topics = (_importlib.import_module(f"cosignal.{topic}") for topic in _TOPICS)
+        globals()[name] = next(getattr(topic, name) for topic in topics if hasattr(topic, name))
+        return globals()[name]
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
