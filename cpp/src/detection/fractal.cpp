@@ -1,5 +1,8 @@
 #include "cosignal/fractal.hpp"
 
+#include <array>
+
+#include "association/buffer.hpp"
 #include "cosignal/summary.hpp"
 
 namespace cosignal {
@@ -11,6 +14,18 @@ struct Lag {
   double early_offsets;
   double early_weight;
   double late_weight;
+  std::array<double, 9> remainders{};  // i mod k, for i up to the widest vector
+};
+
+// A stretch of a signal, which stays in the first cache while every k passes over it.
+struct Tile {
+  const double* x;
+  std::size_t start;
+  std::size_t size;
+  std::size_t left;  // samples from its start to the signal's end
+
+  [[nodiscard]] std::size_t steps(std::size_t k) const { return std::min(size, left - k); }
+  [[nodiscard]] std::size_t offset(std::size_t k) const { return start == 0 ? 0 : start % k; }
 };
 
 // Sample i lies at (i * step, x[i] * scale * gain). The scale is a power of two, so differences stay exact.
@@ -41,58 +56,47 @@ std::vector<Lag> plan_lags(std::size_t n, std::size_t k_max) {
     const std::size_t steps = (n - 1) / k;
     const auto step = static_cast<double>(k);
     const double norm = static_cast<double>(n - 1) / (step * step * step);
-    lags[k - 1] = {k, static_cast<double>((n - 1) % k + 1), norm / static_cast<double>(steps),
-                   norm / static_cast<double>(std::max<std::size_t>(steps - 1, 1))};
+    Lag& lag = lags[k - 1];
+    lag = {k, static_cast<double>((n - 1) % k + 1), norm / static_cast<double>(steps),
+           norm / static_cast<double>(std::max<std::size_t>(steps - 1, 1))};
+    for (std::size_t i = 0; i < lag.remainders.size(); ++i) lag.remainders[i] = static_cast<double>(i % k);
   }
   return lags;
 }
 
-// One thread's measurer. It copies a signal, a tile at a time, to memory that stays in the first cache while every k
-// passes over it. The copy is aligned, so that only one of a step's two loads straddles cache lines.
-class Ruler {
- public:
-  Ruler(std::size_t n, const std::vector<Lag>& lags)
-      : lags_(lags),
-        tile_(std::min(n, std::max(kLeastTile, 32 * lags.size()))),
-        storage_(std::min(n, tile_ + lags.size()) + kLine) {}
-
-  // Writes the lengths of x times a power of two, and returns that factor.
-  double measure(std::span<const double> x, std::span<double> lengths) {
-    sum_lengths(x, 1, lengths);
-    if (lengths[0] > 1e-250 && lengths[0] < 1e250) return 1;
-    const Range range = range_of(x);
-    if (!range.varies()) {
-      std::fill(lengths.begin(), lengths.end(), range.finite ? 0.0 : kNaN);
-      return 1;
+void sum_lengths(std::span<const double> x, std::span<const Lag> lags, std::span<double> lengths) {
+  constexpr std::size_t kLeastTile = 2048;
+  constexpr std::size_t kUsualLags = 10;  // the default, which has loops of its own
+  const std::size_t size = std::min(x.size(), std::max(kLeastTile, 32 * lags.size()));
+  std::fill(lengths.begin(), lengths.end(), 0.0);
+  for (std::size_t start = 0; start < x.size(); start += size) {
+    const Tile tile{&x[start], start, size, x.size() - start};
+    const std::size_t k_max = std::min(lags.size(), tile.left - 1);
+    const bool usual = k_max >= kUsualLags;
+    if (usual) COSIGNAL_SELECT(add_usual_lags)(tile, lags.data(), lengths.data());
+    for (std::size_t k = usual ? kUsualLags + 1 : 1; k <= k_max; ++k) {
+      lengths[k - 1] += COSIGNAL_SELECT(weighted_steps)(tile, lags[k - 1]);
+      if (size > kLeastTile) checkpoint(size / 4);
     }
-    sum_lengths(x, range.scale(), lengths);
-    return range.scale();
+    if (size < x.size()) checkpoint(size * k_max / 4);
   }
+}
 
- private:
-  static constexpr std::size_t kLeastTile = 3072;
-  static constexpr std::size_t kLine = 8;  // samples in a cache line
-
-  void sum_lengths(std::span<const double> x, double scale, std::span<double> lengths) {
-    const auto weighted_steps = COSIGNAL_SELECT(weighted_steps);
-    const std::size_t past_line = reinterpret_cast<std::uintptr_t>(storage_.data()) / sizeof(double) % kLine;
-    double* copy = storage_.data() + (kLine - past_line);
-    std::fill(lengths.begin(), lengths.end(), 0.0);
-    for (std::size_t start = 0; start < x.size(); start += tile_) {
-      const std::size_t left = x.size() - start;
-      COSIGNAL_SELECT(copy_scaled)(&x[start], std::min(left, tile_ + lags_.size()), scale, copy);
-      for (const Lag& lag : lags_) {
-        if (lag.k >= left) break;
-        lengths[lag.k - 1] += weighted_steps(copy, std::min(tile_, left - lag.k), lag, start == 0 ? 0 : start % lag.k);
-        if (x.size() > kLeastTile) checkpoint(tile_ / 4);
-      }
-    }
+// Writes the lengths of x times a power of two, and returns that factor.
+double measure_lengths(std::span<const double> x, std::span<const Lag> lags, std::span<double> lengths) {
+  sum_lengths(x, lags, lengths);
+  if (lengths[0] > 1e-250 && lengths[0] < 1e250) return 1;
+  const Range range = range_of(x);
+  if (!range.varies()) {
+    std::fill(lengths.begin(), lengths.end(), range.finite ? 0.0 : kNaN);
+    return 1;
   }
-
-  const std::vector<Lag>& lags_;
-  std::size_t tile_;
-  std::vector<double> storage_;
-};
+  const double scale = range.scale();
+  std::vector<double> scaled(x.begin(), x.end());
+  for (double& value : scaled) value *= scale;
+  sum_lengths(scaled, lags, lengths);
+  return scale;
+}
 
 std::size_t lengths_cost(std::size_t n, std::size_t k_max) { return (n / 8 + 50) * k_max; }
 
@@ -136,12 +140,10 @@ double katz_dimension(std::span<const double> x, KatzVariant variant, double alp
 void curve_length(const Input& x, const Output& out, const Execution& execution) {
   require(out.count() == x.count(), "the output must have a row for each row of x");
   const std::vector<Lag> lags = plan_lags(x.length(), out.length());
-  parallel_for(
-      x.count(), lengths_cost(x.length(), lags.size()), execution, [&] { return Ruler(x.length(), lags); },
-      [&](std::size_t row, Ruler& ruler) {
-        const double scale = ruler.measure(x[row], out[row]);
-        for (double& length : out[row]) length /= scale;
-      });
+  parallel_for(x.count(), lengths_cost(x.length(), lags.size()), execution, [&](std::size_t row) {
+    const double scale = measure_lengths(x[row], lags, out[row]);
+    for (double& length : out[row]) length /= scale;
+  });
 }
 
 void higuchi_fd(const Input& x, std::size_t k_max, std::span<double> out, const Execution& execution) {
@@ -150,11 +152,9 @@ void higuchi_fd(const Input& x, std::size_t k_max, std::span<double> out, const 
   const std::vector<Lag> lags = plan_lags(x.length(), k_max);
   const std::vector<double> weights = slope_weights(k_max);
   parallel_for(
-      x.count(), lengths_cost(x.length(), k_max), execution,
-      [&] { return std::pair{Ruler(x.length(), lags), std::vector<double>(k_max)}; },
-      [&](std::size_t row, auto& scratch) {
-        auto& [ruler, lengths] = scratch;
-        ruler.measure(x[row], lengths);
+      x.count(), lengths_cost(x.length(), k_max), execution, [&] { return std::vector<double>(k_max); },
+      [&](std::size_t row, std::vector<double>& lengths) {
+        measure_lengths(x[row], lags, lengths);
         double slope = 0;
         for (std::size_t k = 1; k < k_max; ++k) slope += weights[k] * std::log(lengths[k] / lengths[0]);
         out[row] = finite_or_nan(slope);

@@ -5,29 +5,25 @@
 // The weights of one vector after another.
 class Weights {
  public:
-  Weights(const Lag& lag, std::size_t offset) : lag_(lag) {
-    double offsets[kWidth];
-    for (double& each : offsets) {
-      each = static_cast<double>(offset);
-      offset = offset + 1 == lag.k ? 0 : offset + 1;
-    }
-    offsets_ = load(offsets);
-    advance_ = static_cast<double>(offset) - offsets[0];
-    if (advance_ < 0) advance_ += static_cast<double>(lag.k);
+  Weights(const Lag& lag, std::size_t offset) : offsets_(load(lag.remainders.data())), lag_(lag) {
+    advance(static_cast<double>(offset));
   }
 
   COSIGNAL_INLINE Vec next() {
     const Vec weights = offsets_ < lag_.early_offsets ? broadcast(lag_.early_weight) : broadcast(lag_.late_weight);
-    const auto k = static_cast<double>(lag_.k);
-    offsets_ += advance_;
-    offsets_ = offsets_ < k ? offsets_ : offsets_ - k;
+    advance(lag_.remainders[kWidth]);
     return weights;
   }
 
  private:
+  COSIGNAL_INLINE void advance(double by) {
+    const auto k = static_cast<double>(lag_.k);
+    offsets_ += by;
+    offsets_ -= offsets_ < k ? Vec{} : broadcast(k);
+  }
+
   Vec offsets_;
-  double advance_;
-  Lag lag_;
+  const Lag& lag_;
 };
 
 // Sums kVectors neighbouring vectors of steps in each period below `end`.
@@ -42,33 +38,72 @@ COSIGNAL_INLINE Vec sum_columns(const double* x, std::size_t end, std::size_t pe
   return total;
 }
 
-// The weighted sum of `count` steps, of which the first has the given offset.
-double weighted_steps(const double* x, std::size_t count, const Lag& lag, std::size_t offset) {
+// Adds the steps from `first` to `count`, a vector at a time, to the lanes of `total`.
+inline double finish_steps(const double* x, std::size_t first, std::size_t count, std::size_t k, Weights weights,
+                           Vec total) {
+  std::size_t i = first;
+  for (; i + kWidth <= count; i += kWidth) total += weights.next() * abs(load(x + i) - load(x + i + k));
+  return sum(total + weights.next() * abs(load_first(x + i, count - i) - load_first(x + i + k, count - i)));
+}
+
+// The fewest vectors that hold a multiple of k samples.
+constexpr std::size_t vectors_in_period(std::size_t k) {
+  return k >> static_cast<unsigned>(std::countr_zero(k | kWidth));
+}
+
+// The weighted sum of the steps that start in the tile.
+double weighted_steps(const Tile& tile, const Lag& lag) {
   const std::size_t k = lag.k;
-  std::size_t vectors =
-      k >> static_cast<unsigned>(std::countr_zero(k | kWidth));  // the fewest that hold a multiple of k
-  if (vectors < 3) vectors = 4;
+  const std::size_t count = tile.steps(k);
+  const std::size_t vectors = vectors_in_period(k) < 3 ? 4 : vectors_in_period(k);
   const std::size_t period = vectors * kWidth;
   const std::size_t end = count - count % period;
 
-  Weights weights(lag, offset);
+  Weights weights(lag, tile.offset(k));
   Vec total{};
   // Three to five sums at once hide the additions' latency, and fit in any target's registers.
   for (std::size_t left = end > 0 ? vectors : 0; left > 0;) {
-    const double* column = x + (vectors - left) * kWidth;
+    const double* column = tile.x + (vectors - left) * kWidth;
     const std::size_t taken = left <= 5 ? left : left == 6 ? 3 : 4;
     total += taken == 3   ? sum_columns<3>(column, end, period, k, weights)
              : taken == 4 ? sum_columns<4>(column, end, period, k, weights)
                           : sum_columns<5>(column, end, period, k, weights);
     left -= taken;
   }
-  std::size_t i = end;
-  for (; i + kWidth <= count; i += kWidth) total += weights.next() * abs(load(x + i) - load(x + i + k));
-  return sum(total + weights.next() * abs(load_first(x + i, count - i) - load_first(x + i + k, count - i)));
+  return finish_steps(tile.x, end, count, k, weights, total);
 }
 
-void copy_scaled(const double* x, std::size_t n, double scale, double* out) {
-  for (std::size_t i = 0; i < n; ++i) out[i] = x[i] * scale;
+// Adds the weighted steps of kFirst and its next kLags - 1 doublings. They share a period, and one load of each vector.
+template <std::size_t kFirst, std::size_t kLags>
+void add_doublings(const Tile& tile, const Lag* lags, double* lengths) {
+  constexpr std::size_t kLast = kFirst << (kLags - 1);
+  constexpr std::size_t kVectors = vectors_in_period(kLast);
+  const double* x = tile.x;
+  const std::size_t end = tile.steps(kLast) - tile.steps(kLast) % (kVectors * kWidth);
+  Vec sums[kLags][kVectors] = {};
+  for (std::size_t i = 0; i < end; i += kVectors * kWidth) {
+    // What follows is the next tile, or most often the next row. The longest pass fetches it, a cache line a turn.
+    if constexpr (kFirst == 1) association::prefetch<association::Cache::kSecond>(x, tile.size + i);
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      const double* from = x + i + v * kWidth;
+      for (std::size_t d = 0; d < kLags; ++d) sums[d][v] += abs(load(from) - load(from + (kFirst << d)));
+    }
+  }
+  for (std::size_t d = 0; d < kLags; ++d) {
+    const std::size_t k = kFirst << d;
+    Weights weights(lags[k - 1], tile.offset(k));
+    Vec total{};
+    for (std::size_t v = 0; v < kVectors; ++v) total += weights.next() * sums[d][v];
+    lengths[k - 1] += finish_steps(x, end, tile.steps(k), k, weights, total);
+  }
+}
+
+void add_usual_lags(const Tile& tile, const Lag* lags, double* lengths) {
+  add_doublings<1, 4>(tile, lags, lengths);
+  add_doublings<3, 2>(tile, lags, lengths);
+  add_doublings<5, 2>(tile, lags, lengths);
+  add_doublings<7, 1>(tile, lags, lengths);
+  add_doublings<9, 1>(tile, lags, lengths);
 }
 
 template <bool kPlanar>

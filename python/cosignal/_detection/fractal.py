@@ -148,7 +148,7 @@ def _long_enough(x: SignalLike, axis: int, nan_policy: str, needed: int, reason:
 
 
 def _has_nan(values: FloatArray) -> bool:
-    return math.isnan(values) if values.ndim == 0 else bool(np.isnan(values).any())
+    return math.isnan(values) if values.ndim == 0 else bool(np.count_nonzero(np.isnan(values)))
 
 
 def _explain_nan(dimensions: FloatArray, signal: FloatArray, axis: int, nan_policy: str, other_cause: str) -> None:
