@@ -1,4 +1,7 @@
-import antropy
+import functools
+from unittest import mock
+
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -17,13 +20,40 @@ def noise(*shape):
     return np.random.default_rng(shape).standard_normal(shape)
 
 
+@functools.cache
+def by_the_equations(n, k_max):
+    return reference.curve_length(noise(n), k_max), reference.higuchi_fd(noise(n), k_max)
+
+
+@pytest.fixture(scope="module")
+def antropy():
+    """Its functions compile only when called. Compiling them all at import takes longer than all these tests."""
+    with mock.patch("numba.jit", return_value=numba.njit):
+        import antropy
+    return antropy
+
+
+# A tile has 2,048 samples, and the first ten k have loops of their own.
 @pytest.mark.parametrize(
-    ("n", "k_max"), [(4, 2), (20, 10), (21, 10), (43, 10), (141, 70), (257, 33), (3073, 10), (3080, 10), (6151, 7)]
+    ("n", "k_max"),
+    [
+        (4, 2),
+        (20, 10),
+        (21, 10),
+        (43, 10),
+        (141, 70),
+        (257, 33),
+        (2049, 10),
+        (2058, 10),
+        (2059, 11),
+        (4201, 10),
+        (6151, 7),
+    ],
 )
 def test_higuchi_follows_its_equations(simd, n, k_max):
-    x = noise(n)
-    assert_allclose(cs.curve_length(x, k_max=k_max), reference.curve_length(x, k_max), rtol=1e-12)
-    assert cs.higuchi_fd(x, k_max=k_max) == pytest.approx(reference.higuchi_fd(x, k_max), rel=1e-11)
+    lengths, dimension = by_the_equations(n, k_max)
+    assert_allclose(cs.curve_length(noise(n), k_max=k_max), lengths, rtol=1e-12)
+    assert cs.higuchi_fd(noise(n), k_max=k_max) == pytest.approx(dimension, rel=1e-11)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -40,7 +70,7 @@ def test_regularized_katz_takes_its_alpha(alpha):
     assert cs.katz_fd(x, variant="regularized", alpha=alpha) == pytest.approx(expected, rel=1e-12)
 
 
-def test_antropy_agrees(simd):
+def test_antropy_agrees(simd, antropy):
     x = noise(3, 10_007).cumsum(axis=1)
     for k_max in (10, 400):
         assert_allclose(cs.higuchi_fd(x, k_max=k_max), [antropy.higuchi_fd(row, k_max) for row in x], rtol=1e-9)
@@ -58,8 +88,9 @@ def test_known_dimensions():
 @given(st.integers(20, 200), st.integers(-1070, 1012), st.sampled_from([-1, 1]), st.sampled_from([0, 1e9, 1e15]))
 def test_units_and_offset_change_nothing(n, exponent, sign, offset):
     x = np.round(100 * noise(n))
+    dimension = reference.higuchi_fd(x)
     for changed in (sign * np.ldexp(x, exponent), x + offset):
-        assert cs.higuchi_fd(changed) == pytest.approx(reference.higuchi_fd(x), rel=1e-11)
+        assert cs.higuchi_fd(changed) == pytest.approx(dimension, rel=1e-11)
         for variant in ("amplitude", "regularized"):
             assert cs.katz_fd(changed, variant=variant) == pytest.approx(reference.katz_fd(x, variant), rel=1e-11)
 
