@@ -71,13 +71,12 @@ def cases() -> Iterator[Case]:
             3,
             same_nulls,
         )
-    # A lone surrogate spends most of its time in the same two FFTs as the peer, so it is shown without a target.
-    for n, words, target in ((39, "39 surrogates", 3), (1, "1 surrogate", None)):
+    for n, words in ((39, "39 surrogates"), (1, "1 surrogate")):
         yield Case(
             f"IAAFT, N = 2,048, {words}, {ITERATIONS} iterations",
             lambda rng: (cs.simulate.autoregressive(2048, [0.9], rng=rng),),
             partial(cs.surrogates, n=n, method="iaaft", iterations=ITERATIONS, rng=0),
             {"neurokit2": partial(neurokit_iaaft, n=n)},
-            target,
+            3,
             same_values_and_spectrum,
         )

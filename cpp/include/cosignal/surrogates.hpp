@@ -24,8 +24,8 @@ void shuffle(const Input& x, Seeds seeds, const Output& out, const Execution& ex
 // Rotates each row by 1 to length - 1 samples.
 void shift(const Input& x, Seeds seeds, const Output& out, const Execution& execution = {});
 
-// Overwrites each row of `series` with the ascending values `sorted`, in the rank order of `pattern`.
-// `changed` says for each row whether any sample differs from before.
+// Overwrites each row of `series` with the ascending values `sorted`, in the rank order of `pattern`, which
+// may be `series` itself. `changed` says for each row whether any sample differs from before.
 void impose_ranks(const Input& sorted, const Input& pattern, const Output& series, std::span<bool> changed,
                   const Execution& execution = {});
 

@@ -77,21 +77,24 @@ void turn_at_random(const double* spectrum, std::size_t bins, std::uint64_t stre
 }
 
 // The turn that brings the targets nearest, by least squares, has the angle of the sum of spectrum * conj(target).
-void turn_towards(const double* const* targets, double* const* spectra, std::size_t channels, std::size_t bins) {
-  for (std::size_t bin = 0; bin < bins; bin += kWidth) {
-    const std::size_t count = std::min(kWidth, bins - bin);
-    Complex pull{};
-    for (std::size_t c = 0; c < channels; ++c) {
-      const Complex target = load_bins(targets[c] + 2 * bin, count);
-      const Complex product = load_bins(spectra[c] + 2 * bin, count) * Complex{target.re, -target.im};
-      pull = {pull.re + product.re, pull.im + product.im};
-    }
-    const Vec power = pull.re * pull.re + pull.im * pull.im;
-    const Vec gain = 1.0 / sqrt(max(power, broadcast(kLeastPower)));
-    const Complex turn{power > kLeastPower ? pull.re * gain : broadcast(1),
-                       power > kLeastPower ? pull.im * gain : Vec{}};
-    for (std::size_t c = 0; c < channels; ++c) {
-      store_bins(spectra[c] + 2 * bin, count, load_bins(targets[c] + 2 * bin, count) * turn);
-    }
+COSIGNAL_INLINE void turn_bins_towards(const double* const* targets, double* const* spectra, std::size_t channels,
+                                       std::size_t bin, std::size_t count) {
+  Complex pull{};
+  for (std::size_t c = 0; c < channels; ++c) {
+    const Complex target = load_bins(targets[c] + 2 * bin, count);
+    const Complex product = load_bins(spectra[c] + 2 * bin, count) * Complex{target.re, -target.im};
+    pull = {pull.re + product.re, pull.im + product.im};
   }
+  const Vec power = pull.re * pull.re + pull.im * pull.im;
+  const Vec gain = 1.0 / sqrt(max(power, broadcast(kLeastPower)));
+  const Complex turn{power > kLeastPower ? pull.re * gain : broadcast(1), power > kLeastPower ? pull.im * gain : Vec{}};
+  for (std::size_t c = 0; c < channels; ++c) {
+    store_bins(spectra[c] + 2 * bin, count, load_bins(targets[c] + 2 * bin, count) * turn);
+  }
+}
+
+void turn_towards(const double* const* targets, double* const* spectra, std::size_t channels, std::size_t bins) {
+  std::size_t bin = 0;
+  for (; bin + kWidth <= bins; bin += kWidth) turn_bins_towards(targets, spectra, channels, bin, kWidth);
+  turn_bins_towards(targets, spectra, channels, bin, bins - bin);
 }

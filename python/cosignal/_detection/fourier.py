@@ -13,4 +13,5 @@ def spectra_of(x: FloatArray, workers: int) -> FloatArray:
 
 def signals_of(spectra: FloatArray, length: int, workers: int) -> FloatArray:
     """The inverse of `spectra_of`."""
-    return np.asarray(scipy.fft.irfft(spectra.view(np.complex128), length, workers=workers))
+    odd_length = length if length % 2 else None  # SciPy infers an even one, and is then quicker to call
+    return np.asarray(scipy.fft.irfft(spectra.view(np.complex128), odd_length, workers=workers))

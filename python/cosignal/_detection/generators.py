@@ -83,7 +83,7 @@ def _prepare(x: FloatArray, method: str, iterations: int, workers: int) -> _Draw
 
 
 def _repeated(x: FloatArray, seeds: SeedArray) -> FloatArray:
-    return np.broadcast_to(x, (len(seeds), *x.shape))
+    return x[None] if len(seeds) == 1 else np.broadcast_to(x, (len(seeds), *x.shape))
 
 
 def _fourier(x: FloatArray, workers: int) -> _Draw:
@@ -95,46 +95,45 @@ def _fourier(x: FloatArray, workers: int) -> _Draw:
 
 
 def _in_rank_order(ascending: FloatArray, pattern: FloatArray, workers: int) -> FloatArray:
-    series = np.zeros_like(pattern)
-    detection.impose_ranks(np.broadcast_to(ascending, pattern.shape), pattern, series, workers)
-    return series
+    """The values in the order of `pattern`, which they overwrite."""
+    detection.impose_ranks(ascending, pattern, pattern, workers)
+    return pattern
 
 
 def _aaft(x: FloatArray, workers: int) -> _Draw:
     # Mid-ranks, since ranking ties by time would put a trend into the spectrum.
     scores = scipy.special.ndtri((scipy.stats.rankdata(x, axis=-1) - 0.5) / x.shape[-1])
     gaussian, ascending = _fourier(scores, workers), np.sort(x)
-    return lambda which, seeds: _in_rank_order(ascending[which], gaussian(which, seeds), workers)
+    return lambda which, seeds: _in_rank_order(_repeated(ascending[which], seeds), gaussian(which, seeds), workers)
 
 
 def _iaaft(x: FloatArray, iterations: int, workers: int) -> _Draw:
-    unit = np.nan_to_num(summary.standardize(x, workers), copy=False)  # a constant channel becomes 0
+    unit = summary.standardize(x, workers)
+    unit[np.isnan(unit)] = 0  # a constant channel
     spectra, unit_ascending, ascending = spectra_of(unit, workers), np.sort(unit), np.sort(x)
 
     def draw(which: slice, seeds: SeedArray) -> FloatArray:
         series = detection.shuffle(_repeated(unit[which], seeds), seeds, workers)
         targets, values = _repeated(spectra[which], seeds), _repeated(unit_ascending[which], seeds)
-        return _in_rank_order(ascending[which], _iterate(series, targets, values, iterations, workers), workers)
+        _iterate(series, targets, values, iterations, workers)
+        return _in_rank_order(_repeated(ascending[which], seeds), series, workers)
 
     return draw
 
 
-def _iterate(
-    series: FloatArray, targets: FloatArray, ascending: FloatArray, iterations: int, workers: int
-) -> FloatArray:
-    """Impose the spectrum and the values in turn. A surrogate that stops changing never would again, so it retires."""
+def _iterate(series: FloatArray, targets: FloatArray, ascending: FloatArray, iterations: int, workers: int) -> None:
+    """Impose the spectrum and the values on `series` in turn. A surrogate that stops changing is done, and retires."""
     channels, length = series.shape[-2:]
-    result = series
-    places = np.arange(series.size // (channels * length)).reshape(series.shape[:-2])
-    flat_result = result.reshape(-1, channels, length)
+    result = series.reshape(-1, channels, length)
+    places = np.arange(len(result)).reshape(series.shape[:-2])
     for _ in range(iterations):
         spectra = spectra_of(series, workers)
         detection.impose_spectra(targets, channels, spectra, workers)
         changed = detection.impose_ranks(ascending, signals_of(spectra, length, workers), series, workers)
         if np.count_nonzero(changed) < changed.size and not (active := changed.any(axis=-1)).all():
-            flat_result[places[~active]] = series[~active]
+            result[places[~active]] = series[~active]
             series, targets, ascending, places = series[active], targets[active], ascending[active], places[active]
             if not places.size:
                 break
-    flat_result[places] = series
-    return result
+    if places.size < len(result):
+        result[places] = series

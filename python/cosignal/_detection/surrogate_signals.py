@@ -75,21 +75,23 @@ def surrogates(
     signal = as_channels(x, "x", axis) if flag(shared, "shared") else as_signal(x, "x", axis)
     require_length(signal, "x", 3, "a surrogate", axis)
     require_memory((n + 8) * signal.size, f"n={n} for x of shape {signal.shape}")
-    if choice(nan_policy, "nan_policy", NAN_POLICIES) == "raise":
-        require_finite(signal, "x", axis)
+    choice(nan_policy, "nan_policy", NAN_POLICIES)
 
     batch_axes = signal.ndim - (2 if shared else 1)
     groups = signal.reshape(math.prod(signal.shape[:batch_axes]), signal.shape[-2] if shared else 1, signal.shape[-1])
-    seeds = draw_seeds(generator(rng), len(groups))
     health = summary.classify(groups)
-    usable = np.where(health[..., None] == 0, groups, 0.0) if health.any() else groups
+    unusable = np.count_nonzero(health)
+    if unusable and nan_policy == "raise":
+        require_finite(signal, "x", axis)
+    seeds = draw_seeds(generator(rng), len(groups))
+    usable = np.where(health[..., None] == 0, groups, 0.0) if unusable else groups
     usable, scales = in_safe_range(usable) if method == "fourier" else (usable, None)
 
     result = np.empty((n, *groups.shape))
     for numbers, which, block in surrogate_blocks(usable, seeds, n, method, iterations, workers):
         result[numbers, which] = restored(block, scales, which)
-    if health.any():
+    if unusable:
         result[:, health == summary.CONSTANT] = groups[health == summary.CONSTANT]
         result[:, health == summary.NON_FINITE] = np.nan
     result = result.reshape(n, *signal.shape)
-    return np.moveaxis(result, -1, axis % signal.ndim + 1)
+    return result if axis == -1 else np.moveaxis(result, -1, axis % signal.ndim + 1)
