@@ -115,7 +115,9 @@ def print_edges() -> None:
 
 def print_power() -> None:
     ecg, ratios = paper_ecg(data_folder()), (-3, 0, 3, 5, 8)
-    tests = {each: {"statistic": each} for each in STATISTICS} | {"higuchi, left side only": {"alternative": "less"}}
+    tests = {each: {"statistic": each} for each in STATISTICS}
+    tests["higuchi, left side only"] = {"alternative": "less"}
+    tests["kurtosis, right side only"] = {"statistic": "kurtosis", "alternative": "greater"}
     rows = ([name, *(percent(power(ecg, snr, 1000, **options)) for snr in ratios)] for name, options in tests.items())
     print_table("ECG detected, % of 1,000 frames of 2.048 s", ["Statistic", *(f"{snr} dB" for snr in ratios)], rows)
 

@@ -34,7 +34,7 @@ constexpr std::array<std::uint64_t, 1> kSeed{7};
 }  // namespace
 
 TEST(curve_length_follows_its_equation) {
-  for (const std::size_t n : {2, 3, 21, 40, 77, 131, 3075, 3200}) {
+  for (const std::size_t n : {2, 3, 21, 40, 77, 131, 2051, 2200}) {
     auto x = check::noise(n, n);
     std::vector<double> lengths(std::min<std::size_t>(n / 2, 37));
     curve_length(row(x), row(lengths));
