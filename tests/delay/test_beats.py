@@ -40,6 +40,36 @@ def test_pulses_are_found_but_not_their_dicrotic_waves(rate):
 
 
 @pytest.mark.parametrize("kind", SIGNALS)
+@pytest.mark.parametrize(("start", "stop"), [(20, 35), (0, 10), (50, 60)])
+def test_a_stretch_that_only_flickers_is_flat(kind, start, stop):
+    x, fs = SIGNALS[kind]
+    inside = slice(int(start * fs), int(stop * fs))
+    damaged = x.copy()
+    damaged[inside] = 0.002 * np.ptp(x) * np.random.default_rng(0).integers(-1, 2, x[inside].size)
+    whole, beats = (cs.heart.detect_beats(each, fs=fs, kind=kind) for each in (x, damaged))
+    assert not ((beats >= start) & (beats < stop)).any()
+    assert_allclose(*(each[(each < start - 0.7) | (each > stop + 0.7)] for each in (beats, whole)), atol=0.02)
+
+
+@pytest.mark.parametrize("shape", ["burst", "jolt"])
+def test_an_artifact_costs_only_the_beats_near_it(shape):
+    times = np.arange(PATIENT.ecg.size) / 500
+    for moment in np.arange(0.3, 20, 0.73):
+        since = times - moment
+        artifact = 3 * (abs(since) < 0.5) * np.sin(90 * times) if shape == "burst" else 300 * (abs(since) < 0.02)
+        beats = cs.heart.detect_beats(PATIENT.ecg + artifact, fs=500)
+        assert_allclose(*(each[each > moment + 5] for each in (beats, PATIENT.beats)), atol=0.005)
+
+
+def test_a_true_pause_gets_no_beats():
+    start, stop = PATIENT.beats[[20, 30]] + 0.5
+    times = np.arange(PATIENT.ecg.size) / 500
+    paused = np.where((times > start) & (times < stop), 0.1 * np.sin(2 * times), PATIENT.ecg)
+    beats = cs.heart.detect_beats(paused, fs=500)
+    assert not ((beats > start + 0.3) & (beats < stop - 0.3)).any()
+
+
+@pytest.mark.parametrize("kind", SIGNALS)
 @pytest.mark.parametrize("fill", [0.0, 300.0, np.nan])
 @pytest.mark.parametrize(("start", "stop"), [(20, 35), (0, 10), (50, 60), (30, 31.5)])
 def test_a_dead_stretch_gets_no_beats_and_costs_no_others(kind, fill, start, stop):

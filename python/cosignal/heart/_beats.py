@@ -10,18 +10,17 @@ from cosignal._arguments.containers import required_rate
 from cosignal._arguments.options import choice
 from cosignal._arguments.signals import as_vector, require_length
 from cosignal._core import summary
-from cosignal._extras import needs_extra
 from cosignal._types import BoolArray, FloatArray, IntArray, SignalLike
-from cosignal.heart._runs import marks_of, runs_of
+from cosignal.heart._qrs import polarity, r_peaks
+from cosignal.heart._runs import LONGEST_WAIT, REFRACTORY, WINDOW, marks_of, runs_of, windows_of
 
 _BANDS = {"ecg": (5.0, 30.0), "pressure": (0.4, 10.0)}  # Hz; the first is sleepecg's
 _HIGHEST_RATE = 1e6  # Hz; above it the filters lose their precision
+_FLICKER = 0.02  # of the usual range: what a detached lead or a closed line still shows
 # In seconds:
-_WINDOW = 2.0  # holds a beat at any rate above 30 a minute
-_SHORTEST = 2.5  # sleepecg learns its thresholds from 2 s, after any flat start
+_SHORTEST = 2.5  # sleepecg learns its thresholds from 2 s
 _FLAT = 0.3  # longer than a clipped QRS complex
 _DROPOUT = 0.03  # a beat survives the loss of less
-_REFRACTORY = 0.25
 
 
 def detect_beats(x: SignalLike, *, fs: float | None = None, kind: Literal["ecg", "pressure"] = "ecg") -> FloatArray:
@@ -39,7 +38,8 @@ def detect_beats(x: SignalLike, *, fs: float | None = None, kind: Literal["ecg",
     Returns
     -------
     ndarray
-        Increasing times. Flat and missing stretches have none, nor has a piece under 2.5 s between long ones.
+        Increasing times. Flat and missing stretches have none, nor has a piece under 2.5 s between long ones. A stretch
+        of 3 s or more that stays within 2 % of the usual range counts as flat.
 
     Notes
     -----
@@ -66,6 +66,7 @@ def detect_beats(x: SignalLike, *, fs: float | None = None, kind: Literal["ecg",
     missing = ~np.isfinite(signal)
     flat = _in_runs(np.concatenate([[False], signal[1:] == signal[:-1]]), _FLAT * rate)
     flat[:-1] |= flat[1:]
+    flat |= _nearly_flat(signal, missing, rate) & ~missing
     sections = scipy.signal.butter(2, band, "bandpass", fs=rate, output="sos")
     pieces = dict(_live_pieces(signal, missing | flat, rate))
     if not pieces:
@@ -73,10 +74,8 @@ def detect_beats(x: SignalLike, *, fs: float | None = None, kind: Literal["ecg",
     if kind == "pressure":
         found = [start + _pulses(piece, sections, rate) for start, piece in pieces.items()]
     else:
-        with needs_extra("ecg", "finding beats in an ECG"):
-            from sleepecg.heartbeats import detect_heartbeats
-        sign = _polarity(max(pieces.values(), key=len), sections, rate)
-        found = [start + detect_heartbeats(sign * piece, rate) for start, piece in pieces.items()]
+        sign = polarity(max(pieces.values(), key=len), sections, rate)
+        found = [start + r_peaks(sign * piece, sections, rate) for start, piece in pieces.items()]
     samples = np.concatenate(found)
     times: FloatArray = samples[~(flat | _in_runs(missing, _DROPOUT * rate))[samples]] / rate
     return times
@@ -88,9 +87,25 @@ def _in_runs(marks: BoolArray, shortest: float) -> BoolArray:
     return marks_of(runs[runs[:, 1] - runs[:, 0] >= shortest], marks.size)
 
 
+def _nearly_flat(signal: FloatArray, missing: BoolArray, rate: float) -> BoolArray:
+    """The samples of long stretches that only flicker. Thresholds that follow the level would find beats there."""
+    halves = np.where(missing, np.nan, signal / 2)  # so that a range cannot overflow
+    size = int(LONGEST_WAIT * rate / 2)  # so that every such stretch holds a whole block
+    starts = size * np.arange(signal.size // size)
+    ranges = np.fmax.reduceat(halves, starts) - np.fmin.reduceat(halves, starts)
+    ranges = ranges[ranges > 0]
+    if not ranges.size or ranges.min() > (limit := _FLICKER * np.quantile(ranges, 0.75)):
+        return np.zeros_like(missing)
+    highest, negated_lowest = (
+        scipy.ndimage.maximum_filter1d(np.where(missing, -np.inf, each), 2 * size + 1) for each in (halves, -halves)
+    )
+    marks: BoolArray = scipy.ndimage.maximum_filter1d(highest + negated_lowest <= limit, 2 * size + 1)
+    return marks
+
+
 def _live_pieces(signal: FloatArray, dead: BoolArray, rate: float) -> Iterator[tuple[int, FloatArray]]:
     """The start and the standardised samples of each stretch between long dead ones. Lines bridge the short ones."""
-    for start, stop in runs_of(~_in_runs(dead, _WINDOW * rate)):
+    for start, stop in runs_of(~_in_runs(dead, WINDOW * rate)):
         piece, holes = signal[start:stop], dead[start:stop]
         if piece.size < int(_SHORTEST * rate) or holes.all():
             continue
@@ -98,31 +113,17 @@ def _live_pieces(signal: FloatArray, dead: BoolArray, rate: float) -> Iterator[t
             live = np.flatnonzero(~holes)
             piece = np.interp(np.arange(piece.size), live, summary.standardize(piece[live], 1))
         piece = summary.standardize(piece, 1)
-        # sleepecg drops a flat start, and reads past the end of what is left if that is under 2 s.
-        if not np.isnan(piece[0]) and piece.size - np.argmax(piece != piece[0]) > _WINDOW * rate:
+        if not np.isnan(piece[0]):
             yield start, piece
-
-
-def _windows(x: FloatArray, rate: float) -> FloatArray:
-    size = int(_WINDOW * rate)
-    return x[: x.size // size * size].reshape(-1, size)
-
-
-def _polarity(ecg: FloatArray, sections: FloatArray, rate: float) -> float:
-    """The sign that turns the QRS complexes upward. It is exactly opposite for -ecg, so both give the same beats."""
-    windows = _windows(ecg, rate)
-    filtered = scipy.signal.sosfiltfilt(sections, windows[:: 1 + len(windows) // 64])
-    lean = np.median(filtered.max(axis=1) + filtered.min(axis=1))
-    return float(np.sign(lean or ecg[np.argmax(ecg != 0)]))
 
 
 def _pulses(pressure: FloatArray, sections: FloatArray, rate: float) -> IntArray:
     """The first peak after each steep upstroke. A dicrotic wave rises more slowly, and by less."""
     filtered = scipy.signal.sosfiltfilt(sections, pressure, padtype="even", padlen=int(rate))
     slope = np.gradient(filtered)
-    steepest = scipy.ndimage.median_filter(_windows(slope, rate).max(axis=1), 5, mode="reflect")
-    upstrokes = scipy.signal.find_peaks(slope, height=0, distance=_REFRACTORY * rate)[0]
-    usual = np.interp(upstrokes / int(_WINDOW * rate) - 0.5, np.arange(steepest.size), steepest)
+    steepest = scipy.ndimage.median_filter(windows_of(slope, rate).max(axis=1), 5, mode="reflect")
+    upstrokes = scipy.signal.find_peaks(slope, height=0, distance=REFRACTORY * rate)[0]
+    usual = np.interp(upstrokes / int(WINDOW * rate) - 0.5, np.arange(steepest.size), steepest)
     steep = slope[upstrokes] > 0.3 * usual
     upstrokes, heights = upstrokes[steep], slope[upstrokes[steep]]
     # A weak pulse counts, unless it follows a far stronger one as closely as a dicrotic wave does.

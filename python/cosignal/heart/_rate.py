@@ -116,12 +116,17 @@ def heart_rate(
     max_gap = number(max_gap, "max_gap", above=0)
     intervals = np.diff(beats)
     rejected = intervals > max_gap
-    if flag(reject, "reject") and not rejected.all():
-        rejected[~rejected] = _impulses(intervals[~rejected])
     if rejected.all():
         raise ValueError(
             f"beats must be times in seconds with a usable interval within max_gap={max_gap:g}, but their median "
             f"interval is {np.median(intervals):g}"
+        )
+    if flag(reject, "reject"):
+        rejected[~rejected] = _impulses(intervals[~rejected])
+    if rejected.all():
+        raise ValueError(
+            f"beats must have some regular intervals, but all {intervals.size} stray from their neighbours, as in "
+            "bigeminy or when T waves are taken for beats. heart_rate keeps them with reject=False"
         )
     middles = beats[:-1] + intervals / 2
     rates = np.interp(middles, middles[~rejected], 60 / intervals[~rejected])
