@@ -75,6 +75,10 @@ HARD_PAIRS: dict[str, Pair] = {
     "Heavy tails, with noise in y": seen_twice(HARD_NOISES["AR(1) of Student's t(2)"], 0, 0.5),
     "Narrow band, with noise in both": seen_twice(HARD_NOISES["Narrow band, 0.04 to 0.06 fs"], 0.5, 0.5),
 }
+WEAK_PAIRS: dict[str, Pair] = {
+    "AR(2), both poles at 0.9, with 30 % noise in both": seen_twice(NOISES["AR(2), both poles at 0.9"], 0.3, 0.3),
+    "Resonant AR(2), with equal noise in both": seen_twice(filtered([1, -1.6, 0.9]), 1, 1),
+}
 
 
 @dataclass(frozen=True)
@@ -156,6 +160,11 @@ def main() -> None:
         "The 95 % interval, in samples: N = 2,000, ±30 lags",
         ["Pair", "Pairs", *columns],
         ([name, count, *coverage(pair, count, 2000).cells()] for name, pair, count in counted(PAIRS, HARD_PAIRS)),
+    )
+    print_table(
+        "The same for weak links in short records: N = 500",
+        ["Pair", "Pairs", *columns],
+        ([name, count, *coverage(pair, count, 500).cells()] for name, pair, count in counted({}, WEAK_PAIRS)),
     )
     print_table(
         f"pressure_delay, in seconds: {pairs // 4} simulated patients with no link, and as many with one",

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 import pytest
+import scipy
 
 from bench.accuracy import delay as calibration
 from bench.accuracy import kalman_stability
+from cosignal._delay.significance import Noise, threshold
 
 
 def tolerance(count):
@@ -18,6 +20,15 @@ def test_false_alarms_come_at_the_nominal_rate(noises, pairs):
     shares = [calibration.false_alarms(noise, pairs, 400, 15) for noise in noises.values()]
     assert max(shares) < 0.05 + tolerance(pairs)
     assert np.mean(shares) == pytest.approx(0.05, abs=tolerance(pairs * len(shares)))
+
+
+@pytest.mark.parametrize(("centre", "width"), [(0.05, 0.02), (0.1, 0.01), (0.0, 0.1), (0.25, 0.5)])
+def test_the_bound_is_that_of_the_largest_of_correlated_normals(centre, width):
+    lags = np.arange(250)
+    correlation = np.sinc(width * lags) * np.cos(2 * np.pi * centre * lags)
+    rng, covariance = np.random.default_rng(0), scipy.linalg.toeplitz(correlation[:61])
+    largest = np.abs(rng.multivariate_normal(np.zeros(61), covariance, 10_000, method="eigh")).max(axis=1)
+    assert 0.035 < np.mean(largest > threshold(0.05, 30, Noise(1.0, correlation))) < 0.05 + tolerance(10_000)
 
 
 def test_the_interval_covers_the_truth():

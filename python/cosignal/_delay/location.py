@@ -44,7 +44,8 @@ def locate(curve: Curve, noise: Noise, floor: float, alpha: float, inflation: fl
     weights = np.where(above, curve.sizes**2 - level**2, 0.0)
     delay = float(weights @ curve.lags / weights.sum())
     shares = curve.shares(np.where(above, 2 * curve.values * (curve.lags - delay), 0.0) / weights.sum())
-    half = _half_width(inflation * shares, alpha)
+    # Below the floor, noise shapes the peak as well as moving it, and the gradient understates the error.
+    half = _half_width(inflation * max(floor / level, 1) * shares, alpha)
 
     rivals = curve.lags[_rivals(curve, noise, level, alpha)]
     peak, slack = curve.lags[curve.top], 1 / STEPS

@@ -82,4 +82,17 @@ def _any_of(single: float, lags: int, noise: Noise) -> float:
     # The chance that a lag passes while its like does not.
     fresh = 4 * (scipy.special.owens_t(level, slope) + scipy.special.owens_t(level, 1 / slope)) - single
     fresh = min(max(fresh / (1 - single), 0.0), single)
-    return -math.expm1(math.log1p(-single) + (lags - 1) * math.log1p(-fresh))
+    by_lags = -math.expm1(math.log1p(-single) + (lags - 1) * math.log1p(-fresh))
+    return min(by_lags, _envelope_passes(level, lags, noise.correlation))
+
+
+def _envelope_passes(level: float, lags: int, correlation: FloatArray) -> float:
+    """The chance that the correlation's envelope starts above a level or rises through it, by Rice's formula.
+
+    For a narrow band this is the smaller bound, since many cycles pass the level under one swell of the envelope.
+    """
+    even = np.arange(2, correlation.size, 2)
+    quadrature = 2 / math.pi * (1 + 2 * correlation[even] @ (1 / (1 - even**2)))  # the Hilbert transform at 1
+    bandwidth = math.sqrt(2 * max(1 - math.hypot(correlation[1], quadrature), 0))  # in radians a lag
+    above = math.exp(-(level**2) / 2)
+    return above - (1 - above) * math.expm1(-(lags - 1) * bandwidth * level * above / math.sqrt(2 * math.pi))
