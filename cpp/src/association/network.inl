@@ -64,6 +64,23 @@ void clean_runs(Keys* rows, std::size_t count, std::size_t run) {
   if (run == 2) split_runs<2>(rows, count, run);
 }
 
+// Splits each run of `run` rows, whose halves are sorted, into eight bitonic runs.
+void split_halves(Keys* rows, std::size_t count, std::size_t run) {
+  const std::size_t stride = run / 8;
+  for (Keys* first = rows; first != rows + count; first += run) {
+    for (Keys *low = first, *high = first + 5 * stride - 1; low != first + stride; ++low, --high) {
+      Keys row[8];
+      for (std::size_t k = 0; k < 4; ++k) row[k] = low[k * stride];
+      for (std::size_t k = 0; k < 4; ++k) row[4 + k] = high[k * stride];
+      for (std::size_t k = 0; k < 4; ++k) put_in_order(row[k], row[7 - k]);
+      clean_registers<4>(row);
+      clean_registers<4>(row + 4);
+      for (std::size_t k = 0; k < 4; ++k) low[k * stride] = row[k];
+      for (std::size_t k = 0; k < 4; ++k) high[k * stride] = row[4 + k];
+    }
+  }
+}
+
 void sort_columns(Keys* rows, std::size_t count) {
   for (Keys* first = rows; first != rows + count; first += 8) {
     Keys row[8];
@@ -72,10 +89,8 @@ void sort_columns(Keys* rows, std::size_t count) {
     for (std::size_t k = 0; k < 8; ++k) first[k] = row[k];
   }
   for (std::size_t run = 16; run <= count; run *= 2) {
-    for (Keys* first = rows; first != rows + count; first += run) {
-      for (std::size_t i = 0; i < run / 2; ++i) put_in_order(first[i], first[run - 1 - i]);
-    }
-    clean_runs(rows, count, run / 2);
+    split_halves(rows, count, run);
+    clean_runs(rows, count, run / 8);
   }
 }
 
@@ -119,14 +134,32 @@ void merge_columns(Keys* rows, std::size_t count) {
   if constexpr (kRun < kColumns) merge_columns<2 * kRun>(rows, count);
 }
 
-// Writes the keys at even places, and then those at odd places.
-template <std::size_t... kColumn>
-void unzip(const Keys* rows, std::size_t count, Keys* out, std::index_sequence<kColumn...>) {
-  for (std::size_t i = 0; i < count / 2; ++i) {
-    const Keys first = rows[2 * i];
-    const Keys second = rows[2 * i + 1];
-    out[i] = __builtin_shufflevector(first, second, (2 * kColumn)...);
-    out[i + count / 2] = __builtin_shufflevector(first, second, (2 * kColumn + 1)...);
+inline constexpr std::size_t kSide = std::min<std::size_t>(kColumns, 8);
+
+// Transposes each square of kSide rows and columns, by swapping the corners of ever smaller squares.
+template <std::size_t kBit, std::size_t... kColumn>
+COSIGNAL_INLINE void transpose(Keys* row, std::index_sequence<kColumn...>) {
+  for (std::size_t k = 0; k < kSide; ++k) {
+    if ((k & kBit) != 0) continue;
+    const Keys top = row[k];
+    const Keys bottom = row[k + kBit];
+    row[k] = __builtin_shufflevector(top, bottom, ((kColumn & kBit) == 0 ? kColumn : kColumn - kBit + kColumns)...);
+    row[k + kBit] =
+        __builtin_shufflevector(top, bottom, ((kColumn & kBit) == 0 ? kColumn + kBit : kColumn + kColumns)...);
+  }
+  if constexpr (kBit > 1) transpose<kBit / 2>(row, Columns{});
+}
+
+// Writes one column after another.
+void write_columns(const Keys* rows, std::size_t count, std::int32_t* out) {
+  for (std::size_t first = 0; first < count; first += kSide) {
+    Keys row[kSide];
+    for (std::size_t k = 0; k < kSide; ++k) row[k] = rows[first + k];
+    transpose<kSide / 2>(row, Columns{});
+    for (std::size_t column = 0; column < kColumns; ++column) {
+      const auto* keys = reinterpret_cast<const std::int32_t*>(&row[column % kSide]);
+      std::memcpy(out + column * count + first, keys + column / kSide * kSide, kSide * sizeof *keys);
+    }
   }
 }
 #endif
@@ -139,11 +172,8 @@ std::int32_t* sort_keys(std::int32_t* keys, std::size_t size) {
   sort_columns(rows, count);
 #if COSIGNAL_WIDTH > 1
   merge_columns<2>(rows, count);
-  Keys* spare = rows + count;
-  for (std::size_t left = kColumns; left > 1; left /= 2) {
-    unzip(rows, count, spare, Columns{});
-    std::swap(rows, spare);
-  }
+  write_columns(rows, count, keys + size);
+  keys += size;
 #endif
-  return reinterpret_cast<std::int32_t*>(rows);
+  return keys;
 }
