@@ -58,8 +58,8 @@ template <Cache kLevel = Cache::kFirst, class T>
 COSIGNAL_INLINE void prefetch([[maybe_unused]] const T* array, [[maybe_unused]] std::size_t index) {
 #if defined(__GNUC__)
   const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(array) + index * sizeof(T);
-  __builtin_prefetch(reinterpret_cast<const void*>(address), 0,
-                     static_cast<int>(kLevel));  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<const void*>(address), 0, static_cast<int>(kLevel));
 #endif
 }
 

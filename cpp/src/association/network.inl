@@ -7,7 +7,7 @@ using Keys = std::int32_t;
 using Keys = std::int32_t __attribute__((vector_size(8 * COSIGNAL_WIDTH), may_alias));
 #endif
 
-inline constexpr std::size_t kColumns = sizeof(Keys) / sizeof(std::int32_t);
+inline constexpr std::size_t kColumns = kWidth == 1 ? 1 : 2 * kWidth;
 inline constexpr std::size_t kFewestKeys = 8 * kColumns;
 
 COSIGNAL_INLINE void put_in_order(Keys& a, Keys& b) {
