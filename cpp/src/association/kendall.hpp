@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "association/buffer.hpp"
+#include "buffer.hpp"
 
 namespace cosignal::association {
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <span>
 
-#include "association/buffer.hpp"
 #include "association/products.hpp"
+#include "buffer.hpp"
 
 namespace cosignal::association {
 

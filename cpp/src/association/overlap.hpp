@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <span>
 
-#include "association/buffer.hpp"
 #include "association/ranks.hpp"
+#include "buffer.hpp"
 
 namespace cosignal::association {
 

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <span>
 
-#include "association/buffer.hpp"
+#include "buffer.hpp"
 
 namespace cosignal::association {
 

@@ -6,9 +6,7 @@
 #include "cosignal/association.hpp"
 
 namespace cosignal {
-using association::Cache;
 using association::Ordering;
-using association::prefetch;
 using association::Units;
 }  // namespace cosignal
 

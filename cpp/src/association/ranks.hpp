@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include "association/buffer.hpp"
+#include "buffer.hpp"
 #include "cosignal/sort.hpp"
 
 namespace cosignal::association {

@@ -4,15 +4,13 @@
 #include <numeric>
 #include <utility>
 
-#include "association/buffer.hpp"
 #include "association/grid.hpp"
+#include "buffer.hpp"
 
 namespace cosignal {
 namespace {
 
 using association::Grid;
-using association::in_pieces;
-using association::prefetch;
 
 constexpr std::size_t kFewValues = 12;     // up to this, insertion is fastest
 constexpr std::size_t kBlock = 4096;       // the most that one network sorts
@@ -60,11 +58,11 @@ void insertion_sort(Part part) {
 
 // Each step is done with all of this before it sorts its parts.
 struct Sorter::Scratch {
-  association::Buffer<std::int32_t> keys;
-  association::Buffer<std::uint16_t> cells;
-  association::Buffer<std::uint32_t> counts;
-  association::Buffer<double> values;
-  association::Buffer<std::uint32_t> indices;
+  Buffer<std::int32_t> keys;
+  Buffer<std::uint16_t> cells;
+  Buffer<std::uint32_t> counts;
+  Buffer<double> values;
+  Buffer<std::uint32_t> indices;
 };
 
 namespace {

@@ -14,7 +14,7 @@ void gather(const T* __restrict from, const std::uint32_t* __restrict places, st
   constexpr std::size_t kLine = 64 / sizeof(T);
   std::size_t i = 0;
   for (; i + kLine <= n; i += kLine) {
-    prefetch<association::Cache::kSecond>(to, n + i);
+    prefetch<Cache::kSecond>(to, n + i);
     for (std::size_t k = 0; k < kLine; ++k) to[i + k] = from[places[i + k]];
   }
   for (; i < n; ++i) to[i] = from[places[i]];

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <span>
 
-#include "association/buffer.hpp"
 #include "association/kendall.hpp"
 #include "association/overlap.hpp"
+#include "buffer.hpp"
 
 namespace cosignal::association {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "association/buffer.hpp"
+#include "buffer.hpp"
 #include "cosignal/summary.hpp"
 
 namespace cosignal {

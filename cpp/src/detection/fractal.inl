@@ -83,7 +83,7 @@ void add_doublings(const Tile& tile, const Lag* lags, double* lengths) {
   Vec sums[kLags][kVectors] = {};
   for (std::size_t i = 0; i < end; i += kVectors * kWidth) {
     // What follows is the next tile, or most often the next row. The longest pass fetches it, a cache line a turn.
-    if constexpr (kFirst == 1) association::prefetch<association::Cache::kSecond>(x, tile.size + i);
+    if constexpr (kFirst == 1) prefetch<Cache::kSecond>(x, tile.size + i);
     for (std::size_t v = 0; v < kVectors; ++v) {
       const double* from = x + i + v * kWidth;
       for (std::size_t d = 0; d < kLags; ++d) sums[d][v] += abs(load(from) - load(from + (kFirst << d)));

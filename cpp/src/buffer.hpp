@@ -9,7 +9,7 @@
 #include "parallel.hpp"
 #include "simd/dispatch.hpp"
 
-namespace cosignal::association {
+namespace cosignal {
 
 // Memory that starts on a cache line, and is not cleared.
 struct Block {
@@ -74,4 +74,4 @@ void in_pieces(std::size_t n, const Body& body) {
   }
 }
 
-}  // namespace cosignal::association
+}  // namespace cosignal

@@ -1,4 +1,4 @@
-#include "association/buffer.hpp"
+#include "buffer.hpp"
 
 #include <array>
 #include <cstdint>
@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 #endif
 
-namespace cosignal::association {
+namespace cosignal {
 namespace {
 
 constexpr std::align_val_t kCacheLine{64};
@@ -72,4 +72,4 @@ void release(Block block) noexcept {
   spares.bytes += block.bytes;
 }
 
-}  // namespace cosignal::association
+}  // namespace cosignal
