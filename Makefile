@@ -38,7 +38,8 @@ bench: develop .venv/group-bench
 
 # Each guide's last example saves its picture.
 figures: develop
-	cd docs/figures && MPLBACKEND=agg "$(BIN)/python" ../run_examples.py ../*.md
+	MPLBACKEND=agg "$(BIN)/python" docs/draw_figures.py
+	"$(BIN)/cosignal" demo --plot docs/figures/demo.png
 
 develop: .venv/group-build
 	$(INSTALL) -Ccmake.define.COSIGNAL_TESTS=ON --editable ".[all]"

@@ -35,6 +35,7 @@ def plot_scan(scan: "CrossCorrelation", ax: Axes | None) -> Axes:
         ax.set_ylabel(label)
         if len(rows) > 1:
             ax.legend()
+    ax.locator_params(axis="x", nbins=6)  # lags in seconds have long labels
     ax.set_xlabel(f"Lag ({scan.unit}), positive where {y} follows {x}")
     if len(rows) == 1:
         ax.set_title(f"Peak {peak_values[0]:.3f}: {describe_lead(peak_lags[0], scan.unit, x, y)}")
