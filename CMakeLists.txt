@@ -34,6 +34,8 @@ target_include_directories(cosignal
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE cpp/src)
 target_link_libraries(cosignal PUBLIC Threads::Threads)
+# Parsing the intrinsics and the standard headers would be half of the build.
+target_precompile_headers(cosignal PRIVATE cpp/src/simd/dispatch.hpp)
 if(COSIGNAL_SCALAR_ONLY)
   target_compile_definitions(cosignal PRIVATE COSIGNAL_SCALAR_ONLY)
 endif()
@@ -53,6 +55,7 @@ if(COSIGNAL_PYTHON)
   # The bindings hold no hot loop, so link-time optimisation would only slow the build.
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE cosignal)
+  target_precompile_headers(_core PRIVATE cpp/bindings/binding.hpp)
   target_compile_definitions(_core PRIVATE
     COSIGNAL_VERSION="${PROJECT_VERSION}"
     COSIGNAL_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")

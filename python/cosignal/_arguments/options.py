@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Collection
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def integer(value: object, name: str, *, at_least: int = 0, at_most: int = _LARG
 
 
 def number(
-    value: object,
+    value: Any,
     name: str,
     *,
     above: float = -math.inf,
