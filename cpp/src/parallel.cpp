@@ -17,7 +17,7 @@ constexpr std::size_t kWorkPerCheck = 200'000;
 constexpr std::size_t kMostThreads = 1024;
 
 // Unwinds a thread whose sibling has failed.
-struct Stopped {};
+struct Stopped : std::exception {};
 
 // What the threads of one call share.
 struct Team {
